@@ -1,0 +1,98 @@
+"""Splits a deck into keywords with their options and data, following *INCLUDE."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from levity._errors import InputError
+from levity._readers.files import find_beside, read_text, where
+from levity._readers.streams import real
+
+# A keyword line that ends with a comma goes on, if options follow rather than data.
+_STARRED = re.compile(
+    r"\n[ \t]*\*(?:(\*.*)|((?:.*,[ \t]*\n(?=[^*\n]*=|[ \t]*(?:generate|internal)\b))*.*))",
+    re.IGNORECASE,
+)
+_FIELD = re.compile(r'(?:"[^"]*"|[^,])+')
+_DATA_FROM_FILE = ("NODE", "ELEMENT", "NSET", "ELSET")
+
+
+@dataclass
+class Keyword:
+    name: str  # in capitals, without spaces
+    options: dict[str, str]
+    where: str
+    passages: list[tuple[str, tuple[Path, ...], int]] = field(default_factory=list)
+    commented: bool = False  # whether a comment follows its last data
+
+    def text(self) -> str:
+        return "\n".join(text for text, _, _ in self.passages)
+
+    def lines(self) -> Iterator[tuple[list[str], str]]:
+        """Yield the fields of each data line, and where it is."""
+        for text, parents, first in self.passages:
+            for number, line in enumerate(text.split("\n"), first):
+                if line := line.strip().rstrip(", \t"):
+                    yield (
+                        [word.strip().strip('"') for word in line.split(",")],
+                        where(parents, number),
+                    )
+
+    def option(self, name: str) -> str:
+        if not self.options.get(name):
+            raise InputError(f"*{self.name} on {self.where} lacks {name}=. Add it.")
+        return self.options[name]
+
+
+def reals(fields: list[str], place: str) -> list[float]:
+    """Read a line's numbers, of which blank ones are zero."""
+    try:
+        return [real(word) if word else 0.0 for word in fields]
+    except ValueError:
+        raise InputError(
+            f"{place} should hold numbers between commas, but reads {', '.join(fields)[:60]!r}. "
+            "Mend it, or export the file again."
+        ) from None
+
+
+def read_keywords(path: Path) -> list[Keyword]:
+    keywords = [Keyword("", {}, "line 1")]
+    _scan((path,), keywords)
+    return keywords
+
+
+def _scan(parents: tuple[Path, ...], keywords: list[Keyword]) -> None:
+    text = "\n" + read_text(parents)
+    position = line = 0
+    for match in [*_STARRED.finditer(text), None]:
+        data = text[position : match.start() if match else None]
+        if data.strip():
+            keywords[-1].passages.append((data, parents, line))
+            keywords[-1].commented = False
+        if match is None:
+            return
+        line += data.count("\n") + 1
+        if match[1]:
+            keywords[-1].commented = True
+        else:
+            keyword = _keyword(match[2], where(parents, line))
+            if keyword.name != "INCLUDE":
+                keywords.append(keyword)
+            if keyword.name == "INCLUDE" or (
+                keyword.name in _DATA_FROM_FILE and "INPUT" in keyword.options
+            ):
+                _scan((*parents, find_beside(keyword.option("INPUT"), parents)), keywords)
+        line += match[0].count("\n") - 1
+        position = match.end()
+
+
+def _keyword(line: str, place: str) -> Keyword:
+    name, *fields = _FIELD.findall(line) or [""]
+    pairs = (option.partition("=") for option in fields)
+    options = {_squeeze(key): value.strip().strip('"') for key, _, value in pairs}
+    return Keyword(_squeeze(name), options, place)
+
+
+def _squeeze(word: str) -> str:
+    return "".join(word.split()).upper()

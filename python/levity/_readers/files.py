@@ -1,0 +1,57 @@
+"""Opening users' files."""
+
+from pathlib import Path
+
+from levity._errors import InputError
+from levity._text import decode
+
+DEEPEST_INCLUDE = 20
+
+
+def read_bytes(path: Path, what: str = "the file", most: int = -1) -> bytes:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{what} is a folder or a device. Give the path of a file.")
+        with path.open("rb") as file:
+            return file.read(most)
+    except FileNotFoundError:
+        raise InputError(f"{what} does not exist. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"{what} cannot be read: {error.strerror}.") from None
+
+
+def as_utf8(data: bytes) -> bytes:
+    """Return a text file as plain UTF-8, for the formats that also come in binary."""
+    return decode(data).encode()
+
+
+def find_beside(name: str, parents: tuple[Path, ...]) -> Path:
+    """Find a file named by the last of `parents`, each of which included the next."""
+    name = name.strip().strip("'\"").replace("\\", "/")
+    candidates = [parent.parent / name for parent in reversed(parents)]
+    # Decks written on Windows rely on its ignoring letter case.
+    for candidate in candidates[:]:
+        if candidate.parent.is_dir() and not candidate.exists():
+            wanted = candidate.name.casefold()
+            candidates += [p for p in candidate.parent.iterdir() if p.name.casefold() == wanted]
+    found = next((candidate for candidate in candidates if candidate.is_file()), None)
+    if found is None:
+        raise InputError(
+            f"{parents[-1].name} refers to {name!r}, which does not exist. Keep the two together."
+        )
+    if len(parents) > DEEPEST_INCLUDE or any(found.samefile(parent) for parent in parents):
+        raise InputError(f"{found.name} includes itself. Remove that line.")
+    return found
+
+
+def read_text(parents: tuple[Path, ...]) -> str:
+    """Return the text of the last of a chain of including files."""
+    text = decode(read_bytes(parents[-1], parents[-1].name))
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{where(parents, line)} is not text. Export the file again.")
+    return text
+
+
+def where(parents: tuple[Path, ...], line: int) -> str:
+    return f"line {line}" + (f" of {parents[-1].name}" if len(parents) > 1 else "")

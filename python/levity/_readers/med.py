@@ -1,0 +1,103 @@
+"""Salome's MED format."""
+
+from pathlib import Path
+from typing import Any
+
+from levity._errors import InputError
+from levity._readers import shapes
+from levity._readers.hdf5 import open_hdf5, read_array
+from levity._readers.raw import RawMesh, RawSet
+from levity._readers.rows import Ints, by_label
+from levity._readers.streams import damaged, whole
+
+_NODES_BY_TYPE = {
+    shapes.VERTEX: {"PO1": 1},
+    shapes.LINE: {"SE2": 2, "SE3": 3, "SE4": 4},
+    shapes.TRIANGLE: {"TR3": 3, "TR6": 6, "TR7": 7},
+    shapes.QUAD: {"QU4": 4, "QU8": 8, "QU9": 9},
+    shapes.TETRA: {"TE4": 4, "T10": 10},
+    shapes.PYRAMID: {"PY5": 5, "P13": 13},
+    shapes.WEDGE: {"PE6": 6, "P15": 15, "P18": 18},
+    shapes.HEXA: {"HE8": 8, "H20": 20, "H27": 27},
+}
+_TYPES = {t: (shape, n) for shape, types in _NODES_BY_TYPE.items() for t, n in types.items()}
+_NAME_LENGTH = 80
+
+
+def read_med(path: Path) -> RawMesh:
+    raw = RawMesh()
+    with open_hdf5(path) as file:
+        if not file.get("ENS_MAA"):
+            raise InputError("there is no mesh in this file. Export the mesh as MED.")
+        name = _choose(file["ENS_MAA"], raw)
+        mesh = file["ENS_MAA"][name]
+        step = _first_step(mesh)
+        families = _families(mesh["FAS"] if "FAS" in mesh else file.get(f"FAS/{name}", {}))
+        if mesh.attrs.get("REP", 0) != 0:
+            raise InputError("the coordinates are not Cartesian. Export them as x, y and z.")
+        space = int(mesh.attrs.get("ESP", mesh.attrs["DIM"]))
+        # MED stores its tables column by column.
+        points = raw.add_points(read_array(step["NOE/COO"]).reshape(space, -1).T)
+        _add_groups(raw, step["NOE"], points, families, of_points=True)
+        for code, block in step.get("MAI", {}).items():
+            if code not in _TYPES:
+                raise InputError(
+                    f"MED cells of type {code} are not read. Mesh the part without polygons "
+                    "and polyhedra."
+                )
+            shape, width = _TYPES[code]
+            nodes = whole(read_array(block["NOD"]), code).reshape(width, -1).T - 1
+            _add_groups(raw, block, raw.add_elements(shape, nodes), families, of_points=False)
+    return raw
+
+
+def _first_step(mesh: Any) -> Any:
+    """Return the group that holds the tables: since MED 3, that of a time step."""
+    return mesh if "NOE" in mesh else mesh[min(name for name in mesh if name != "FAS")]
+
+
+def _choose(meshes: Any, raw: RawMesh) -> str:
+    """Return the name of the only mesh with cells of the highest dimension."""
+    dimensions = {}
+    for name, mesh in meshes.items():
+        codes = _first_step(mesh).get("MAI", {})
+        dimensions[name] = max((_TYPES[c][0].dimension for c in codes if c in _TYPES), default=0)
+    best = [str(name) for name in dimensions if dimensions[name] == max(dimensions.values())]
+    if len(best) > 1:
+        raise InputError(
+            f"there are several meshes ({', '.join(best)}). Export the design space alone."
+        )
+    if len(dimensions) > 1:
+        others = ", ".join(name for name in dimensions if name != best[0])
+        raw.notes.append(f"Read the mesh {best[0]}, and not those of lower dimension: {others}.")
+    return best[0]
+
+
+def _families(root: Any) -> dict[tuple[bool, int], list[str]]:
+    """Return the groups of each family, by whether it is of points and by its number."""
+    families = {}
+    for kind in ("NOEUD", "ELEME"):
+        for family in root.get(kind, {}).values():
+            text = read_array(family["GRO/NOM"]).tobytes() if "GRO" in family else b""
+            names = (text[i : i + _NAME_LENGTH] for i in range(0, len(text), _NAME_LENGTH))
+            families[kind == "NOEUD", int(family.attrs["NUM"])] = [
+                name.split(b"\0")[0].decode(errors="replace").strip() for name in names
+            ]
+    return families
+
+
+def _add_groups(
+    raw: RawMesh,
+    table: Any,
+    members: Ints,
+    families: dict[tuple[bool, int], list[str]],
+    of_points: bool,
+) -> None:
+    if "FAM" not in table:
+        return
+    labels = whole(read_array(table["FAM"]), table.name)
+    if labels.shape != members.shape:
+        raise damaged(f"{table.name} has {labels.size} families for {len(members)} members")
+    for label, rows in by_label(labels):
+        for name in families.get((of_points, label)) or ([str(label)] if label else []):
+            raw.sets.append(RawSet(name, members[rows], of_points))

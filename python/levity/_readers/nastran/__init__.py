@@ -1,0 +1,64 @@
+"""Nastran and OptiStruct bulk data."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from levity._errors import InputError
+from levity._readers.files import where
+from levity._readers.nastran.cards import Line, read_cards, read_lines
+from levity._readers.nastran.elements import ELEMENT_CARDS, Elements
+from levity._readers.nastran.grids import SYSTEM_CARDS, Grids
+from levity._readers.nastran.sets import LOAD_CARDS, SET_CARDS, Sets
+from levity._readers.raw import LOADS_NOT_APPLIED, RawMesh
+from levity._readers.streams import damaged
+
+_GRID_CARDS = {"GRID", "GRDSET", *SYSTEM_CARDS}
+_WANTED = {*_GRID_CARDS, *ELEMENT_CARDS, *SET_CARDS}
+_BEGIN_BULK = re.compile(r"\s*BEGIN\s+BULK", re.IGNORECASE)
+
+
+def read_nastran(path: Path) -> RawMesh:
+    raw, grids, elements = RawMesh(), Grids(), Elements()
+    case_control, bulk = _sections(path)
+    listing, skipped, last = [], set(), ""
+    for card in read_cards(bulk, _WANTED):
+        last = card.name
+        if card.name in ELEMENT_CARDS:
+            elements.read(card)
+        elif card.name in _GRID_CARDS:
+            grids.read(card)
+        elif card.name in SET_CARDS:
+            listing.append(card)
+        elif card.name == "ENDDATA":
+            break
+        elif card.name == "BEGIN":
+            raise InputError(
+                f"line {card.line} begins a superelement or a module. Export a single model."
+            )
+        elif grids and not re.fullmatch(r"[A-Z][A-Z0-9_]*", card.name):
+            raise damaged(f"{where(card.parents, card.line)} is no bulk data card")
+        else:
+            skipped.add(card.name[:8])
+    numbering = grids.add_to(raw)
+    Sets(raw, numbering, elements.add_to(raw, numbering)).read(listing, case_control)
+    if others := sorted(name for name in skipped if not name.startswith(("MAT", "P", "EIG"))):
+        raw.notes.append(f"Skipped the cards {', '.join(others[:12])}.")
+    if any(card.name in LOAD_CARDS for card in listing):
+        raw.notes.append(LOADS_NOT_APPLIED)
+    if last != "ENDDATA":
+        raw.notes.append("The file lacks its last line, ENDDATA; check that nothing is missing.")
+        if any(name.startswith(last) for name in ELEMENT_CARDS):
+            raw.missing_end = "ENDDATA"
+    return raw
+
+
+def _sections(path: Path) -> tuple[str, Iterator[Line]]:
+    """Return the case control and the lines of bulk data, which may be all there is."""
+    lines = read_lines((path,))
+    before: list[Line] = []
+    for line in lines:
+        if _BEGIN_BULK.match(line[0]):
+            return "\n".join(text for text, _, _ in before), lines
+        before.append(line)
+    return "", iter(before)

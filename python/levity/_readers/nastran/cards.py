@@ -1,0 +1,102 @@
+"""Splits a deck into cards, in small, large or free field, following INCLUDE."""
+
+import re
+from collections.abc import Container, Iterator
+from operator import itemgetter
+from pathlib import Path
+from typing import NamedTuple
+
+from levity._errors import InputError
+from levity._readers.files import find_beside, read_text, where
+from levity._readers.streams import damaged, real
+
+_SMALL = itemgetter(*(slice(start, start + 8) for start in range(8, 72, 8)))
+_LARGE = itemgetter(*(slice(start, start + 16) for start in range(8, 72, 16)))
+_INCLUDE = re.compile(r"\s*INCLUDE\b\s*(.*)", re.IGNORECASE)
+_LARGEST = 2**53
+
+Line = tuple[str, tuple[Path, ...], int]  # its text, the chain of files to it, its number
+
+
+class Card(NamedTuple):
+    name: str
+    fields: list[str]  # without the name and the continuation marks
+    parents: tuple[Path, ...]
+    line: int
+
+    def fault(self, what: str) -> InputError:
+        return damaged(f"{self.name} on {where(self.parents, self.line)} {what}")
+
+    def word(self, index: int) -> str:
+        return self.fields[index].strip().upper() if index < len(self.fields) else ""
+
+    def words(self, start: int) -> list[str]:
+        return [word for field in self.fields[start:] if (word := field.strip().upper())]
+
+    def integer(self, index: int, default: int | None = None) -> int:
+        word = self.word(index)
+        if not word and default is not None:
+            return default
+        if not word.removeprefix("+").isdecimal() or int(word) > _LARGEST:
+            raise self.fault(f"has {word[:20]!r} where a whole number belongs")
+        return int(word)
+
+    def reals(self, start: int, count: int) -> list[float]:
+        words = [self.word(index) for index in range(start, start + count)]
+        try:
+            return [real(word) if word else 0.0 for word in words]
+        except ValueError:
+            raise self.fault(f"has {' '.join(words)[:60]!r} where numbers belong") from None
+
+
+def read_lines(parents: tuple[Path, ...]) -> Iterator[Line]:
+    """Yield the lines that are neither blank nor comments."""
+    lines = enumerate(read_text(parents).split("\n"), 1)
+    for number, line in lines:
+        if line[:1] in "Ii \t" and (include := _INCLUDE.match(line)):
+            name = include[1].strip()
+            while name.count("'") == 1:  # A quoted name may run over several lines.
+                name += next(lines, (0, "'"))[1].strip()
+            name = name.split("'")[1] if name.startswith("'") else name.partition("$")[0]
+            yield from read_lines((*parents, find_beside(name, parents)))
+        elif (text := line.partition("$")[0].rstrip()) and not text.startswith(("//", "#")):
+            yield text, parents, number
+
+
+def read_cards(lines: Iterator[Line], wanted: Container[str]) -> Iterator[Card]:
+    """Yield every card; those that are not `wanted` come without their fields."""
+    card, mark = None, ""
+    for line, parents, number in lines:
+        head, fields, next_mark = _split(line)
+        if head and head[0] not in "+*":
+            if card:
+                yield card
+            name = head.split()[0].rstrip("*_").upper()
+            card = Card(name, fields if name in wanted else [], parents, number)
+            if name.startswith("=") or (name in wanted and " " in head.rstrip("* ")):
+                raise InputError(
+                    f"{where(parents, number)} is in none of the small, large and free field "
+                    "formats, or repeats a card with '='. Write it out with commas."
+                )
+        elif card and card.name in wanted:
+            if head[1:] and mark[1:] and head[1:].upper() != mark[1:].upper():
+                raise card.fault(f"goes on at {mark}, but the next line is {head}")
+            card.fields.extend(fields)
+        mark = next_mark
+    if card:
+        yield card
+
+
+def _split(line: str) -> tuple[str, list[str], str]:
+    """Return a line's first field, its data fields, and its continuation mark."""
+    if "," not in line[:72]:
+        line = line.expandtabs(8)
+        head = line[:8].strip()
+        return head, list((_LARGE if "*" in head else _SMALL)(line)), line[72:80].strip()
+    head, *fields = line.split(",")
+    width = 4 if "*" in head else 8
+    last = fields[-1].strip()
+    is_tenth = len(fields) == width + 1 and (last[:1] in "+*" or last[0].isalpha())
+    is_mark = is_tenth or (last[:1] in ("+", "*") and not re.match(r"\+\d*\.|\+\d+$", last))
+    mark = fields.pop().strip() if is_mark else ""
+    return head.strip(), fields + [""] * (-len(fields) % width), mark

@@ -1,0 +1,56 @@
+"""Element cards. Their property numbers become groups."""
+
+from array import array
+from collections import defaultdict
+
+import numpy as np
+
+from levity._readers import shapes
+from levity._readers.nastran.cards import Card
+from levity._readers.raw import Numbering, RawMesh
+from levity._readers.rows import join
+
+_NODES_BY_CARD = {
+    shapes.LINE: {"CROD": 2, "CBAR": 2, "CBEAM": 2, "CTUBE": 2},
+    shapes.TRIANGLE: {"CTRIA3": 3, "CTRIAR": 3, "CTRIA6": 6, "CPLSTN3": 3, "CPLSTS3": 3}
+    | {"CPLSTN6": 6, "CPLSTS6": 6},
+    shapes.QUAD: {"CQUAD4": 4, "CQUADR": 4, "CSHEAR": 4, "CQUAD8": 8, "CQUAD": 9, "CQUAD9": 9}
+    | {"CPLSTN4": 4, "CPLSTS4": 4, "CPLSTN8": 8, "CPLSTS8": 8},
+    shapes.TETRA: {"CTETRA": 10},
+    shapes.PYRAMID: {"CPYRAM": 13, "CPYRA": 13},
+    shapes.WEDGE: {"CPENTA": 15},
+    shapes.HEXA: {"CHEXA": 20},
+}
+ELEMENT_CARDS = {c: (shape, n) for shape, cards in _NODES_BY_CARD.items() for c, n in cards.items()}
+
+
+class Elements:
+    def __init__(self) -> None:
+        # Rows of number, property and nodes, by shape and row length.
+        self._rows: dict[tuple[shapes.Shape, int], array[int]] = defaultdict(lambda: array("q"))
+
+    def read(self, card: Card) -> None:
+        shape, most = ELEMENT_CARDS[card.name]
+        least = 2 + shape.corners
+        try:
+            row = array("q", map(int, card.fields[:least]))
+        except (ValueError, OverflowError):
+            row = array("q")
+        if len(row) < least:  # The slow way allows a blank property, and names any fault.
+            row = array("q", [card.integer(i, 0 if i == 1 else None) for i in range(least)])
+        if shape.dimension == 3 and card.words(2 + most):
+            raise card.fault(f"has more than {most} nodes")
+        if "".join(card.fields[least : 2 + most]).strip():
+            # Any mid-side node may be left out; a corner stands in for it.
+            row.extend(card.integer(i, 0) or row[2] for i in range(least, 2 + most))
+        self._rows[shape, len(row)].extend(row)
+
+    def add_to(self, raw: RawMesh, grids: Numbering) -> Numbering:
+        numbers, elements = [], []
+        for (shape, width), values in self._rows.items():
+            table = np.array(values).reshape(-1, width)
+            numbers.append(table[:, 0])
+            elements.append(raw.add_elements(shape, grids.indices(table[:, 2:])))
+            given = table[:, 1] != 0
+            raw.add_numbered(elements[-1][given], table[given, 1], "property")
+        return Numbering("element", join(numbers), join(elements))

@@ -1,0 +1,118 @@
+"""Groups from the cards that list grids or elements: constraints, loads, spiders and sets."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from levity._readers.nastran.cards import Card
+from levity._readers.raw import Numbering, RawMesh, RawSet
+from levity._readers.rows import Ints, join
+from levity._readers.shapes import PYRAMID, TETRA, WEDGE, Shape
+
+_POINT_LOADS = ("FORCE", "FORCE1", "FORCE2", "MOMENT", "MOMENT1", "MOMENT2")
+LOAD_CARDS = ("SPC", "SPC1", "PLOAD4", *_POINT_LOADS)
+SET_CARDS = (*LOAD_CARDS, "SET", "SET1", "SET3", "RBE2", "RBE3")
+_CONTROL_SET = re.compile(r"^\s*SET\s*(\d+)\s*=((?:.*(?:,|THRU)\n)*.*)", re.MULTILINE)
+
+
+class Sets:
+    def __init__(self, raw: RawMesh, grids: Numbering, elements: Numbering) -> None:
+        self._raw, self._grids, self._elements = raw, grids, elements
+
+    def read(self, cards: list[Card], case_control: str) -> None:
+        listed: dict[tuple[str, int], list[str]] = defaultdict(list)
+        for card in cards:
+            if card.name == "PLOAD4":
+                self._add("PLOAD4", card.integer(0), self._loaded_faces(card), of_points=False)
+            elif card.name.startswith("SET"):
+                self._read_set(card)
+            else:
+                scope = card.name.rstrip("12") if card.name in LOAD_CARDS else card.name
+                listed[scope, card.integer(0)] += _grids_of(card)
+        for (scope, number), words in listed.items():
+            self._add(scope, number, _expand(words, self._grids), of_points=True)
+        for number, text in _CONTROL_SET.findall(case_control.upper()):
+            self._add_untyped(int(number), text.replace(",", " ").split())
+
+    def _add(self, scope: str, number: int, members: Ints | None, of_points: bool) -> None:
+        if members is None:
+            self._raw.notes.append(f"Left out {scope} {number}, which is no plain list.")
+        else:
+            self._raw.sets.append(RawSet(str(number), members, of_points, scope))
+
+    def _read_set(self, card: Card) -> None:
+        if not card.word(0).isdecimal():
+            self._raw.notes.append(f"Left out {card.name} {card.word(0)}, which has no number.")
+        elif card.name == "SET1":
+            self._add_untyped(card.integer(0), card.words(1))
+        else:
+            words = card.words(2)
+            words = words[1:] if words[:1] == ["LIST"] else words
+            numbering = {"GRID": self._grids, "ELEM": self._elements}.get(card.word(1))
+            members = _expand(words, numbering) if numbering else None
+            self._add("SET", card.integer(0), members, numbering is self._grids)
+
+    def _add_untyped(self, number: int, words: list[str]) -> None:
+        """Add a set that does not say what it lists, as each kind that has all its numbers."""
+        named = np.array([int(word) for word in words if _is_number(word)], np.int64)
+        kinds = [n for n in (self._grids, self._elements) if len(n.known(named)) == len(named)]
+        for numbering in kinds or (self._grids, self._elements):
+            self._add("SET", number, _expand(words, numbering), numbering is self._grids)
+
+    def _loaded_faces(self, card: Card) -> Ints:
+        if card.word(6) == "THRU":
+            return self._elements.between(card.integer(1), card.integer(7))
+        element = self._elements.known(np.array([card.integer(1)]))
+        for (shape, _, _), corners in self._raw.corners_of(element):
+            if shape.dimension < 3:
+                break
+            marks = self._grids.known(np.array([card.integer(6), card.integer(7, 0)])).tolist()
+            for index, local in enumerate(shape.faces):
+                if _is_marked(shape, corners[0, list(local)].tolist(), marks):
+                    return self._raw.add_faces(shape, corners, index)
+            raise card.fault("marks no face of its element")
+        return element
+
+
+def _is_marked(shape: Shape, face: list[int], marks: list[int]) -> bool:
+    """Tell whether PLOAD4's one or two grids pick this face of a solid."""
+    on_face = [mark in face for mark in marks]
+    if shape is TETRA:  # The second grid is the corner off the face.
+        return on_face == [True, False]
+    if on_face == [True]:  # One grid picks a wedge's triangle or a pyramid's base.
+        return (shape, len(face)) in ((WEDGE, 3), (PYRAMID, 4))
+    if on_face != [True, True]:
+        return False
+    if len(face) == 3:
+        return shape is PYRAMID
+    return abs(face.index(marks[0]) - face.index(marks[1])) == 2
+
+
+def _grids_of(card: Card) -> list[str]:
+    if card.name == "SPC1":
+        return card.words(2)
+    if card.name == "RBE2":
+        return [word for word in card.words(3) if "." not in word]
+    if card.name == "RBE3":  # Each weight is followed by its components, then by its grids.
+        words = re.split(r"UM|ALPHA", " ".join(card.words(4)))[0]
+        return re.sub(r"\S*\.\S* \S+", "", words).split()
+    fields = (1, 4) if card.name == "SPC" and card.word(4) else (1,)
+    return [str(card.integer(index)) for index in fields]
+
+
+def _is_number(word: str) -> bool:
+    return word.isdecimal() and len(word) < 18
+
+
+def _expand(words: list[str], numbering: Numbering) -> Ints | None:
+    """Return the members of a list with THRU and BY ranges, or None if it holds other words."""
+    text = " ".join(words)
+    pattern = r"\b(\d{1,17}) THRU (\d{1,17})(?: BY ([1-9]\d{0,16}))?\b"
+    singles = re.sub(pattern, "", text).split()
+    if not all(map(_is_number, singles)):
+        return None
+    ranges = (
+        numbering.between(int(a), int(b), int(by or 1)) for a, b, by in re.findall(pattern, text)
+    )
+    return join([numbering.known(np.array(list(map(int, singles)), np.int64)), *ranges])
