@@ -154,7 +154,7 @@ class Numbering:
         if not len(self._numbers):
             return join([])
         positions = self._positions(numbers)
-        return self._indices.take(positions[self._numbers[positions] == numbers])
+        return np.asarray(self._indices[positions[self._numbers[positions] == numbers]])
 
     def indices(self, numbers: Ints) -> Ints:
         """Return the indices of the numbers, which must all be defined."""
