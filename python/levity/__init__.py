@@ -1,0 +1,55 @@
+"""Levity: level-set topology optimization on anisotropic graded meshes."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from levity._errors import InputError, LevityError, LevityWarning
+
+if TYPE_CHECKING:
+    from levity._api import optimize, resume
+    from levity._case.examples import example
+    from levity._case.files import load_case
+    from levity._case.model import Case
+    from levity._mesh.simplex import Mesh
+    from levity._optimize.state import Step
+    from levity._result import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "InputError",
+    "LevityError",
+    "LevityWarning",
+    "Mesh",
+    "Result",
+    "Step",
+    "example",
+    "load_case",
+    "optimize",
+    "resume",
+]
+
+# Imported on first use, so that the command line can set up threads before NumPy loads.
+_HOMES = {
+    "Case": "_case.model",
+    "Mesh": "_mesh.simplex",
+    "Result": "_result",
+    "Step": "_optimize.state",
+    "example": "_case.examples",
+    "load_case": "_case.files",
+    "optimize": "_api",
+    "resume": "_api",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name == "blocks":
+            return import_module("levity.blocks")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'levity' has no attribute {name!r}")
+        return getattr(import_module(f"levity.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "blocks"]

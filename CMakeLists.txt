@@ -1,0 +1,47 @@
+cmake_minimum_required(VERSION 3.24)
+project(levity LANGUAGES CXX)
+
+option(LEVITY_BINDINGS "Build the Python extension" ON)
+option(LEVITY_TESTS "Build the C++ tests" OFF)
+option(LEVITY_WERROR "Treat compiler warnings as errors" OFF)
+option(LEVITY_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(OpenMP REQUIRED)
+include(PythonPackageFile)
+include(Eigen)
+include(Mmg)
+
+add_library(levity STATIC cpp/remesh/mmg.cpp)
+set_target_properties(levity PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+target_include_directories(levity PUBLIC cpp)
+target_compile_features(levity PUBLIC cxx_std_20)
+target_link_libraries(levity PUBLIC OpenMP::OpenMP_CXX levity_eigen PRIVATE levity_mmg)
+# Without fused multiply-adds the AVX2 and the portable kernels round alike.
+target_compile_options(levity PUBLIC -Wall -Wextra -Wshadow -Wno-psabi -ffp-contract=off)
+if(LEVITY_WERROR)
+  target_compile_options(levity PUBLIC -Werror)
+endif()
+if(LEVITY_SANITIZE)
+  target_compile_options(levity PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_link_options(levity PUBLIC -fsanitize=address,undefined)
+endif()
+
+if(LEVITY_BINDINGS)
+  include(Pybind11)
+  pybind11_add_module(_core NO_EXTRAS
+    cpp/bindings/module.cpp cpp/bindings/mesh.cpp cpp/bindings/fem.cpp cpp/bindings/linalg.cpp
+    cpp/bindings/metric.cpp cpp/bindings/remesh.cpp cpp/bindings/render.cpp)
+  target_link_libraries(_core PRIVATE levity)
+  set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN")
+  install(TARGETS _core DESTINATION levity)
+  if(LEVITY_BUNDLED_MMG)
+    install(FILES "${LEVITY_BUNDLED_MMG}" DESTINATION levity)
+  endif()
+endif()
+
+if(LEVITY_TESTS)
+  enable_testing()
+  add_subdirectory(tests/cpp)
+endif()

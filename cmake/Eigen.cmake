@@ -1,0 +1,11 @@
+add_library(levity_eigen INTERFACE)
+python_package_file(eigen_marker cmeel-eigen "eigen3/signature_of_eigen3_matrix_library")
+if(eigen_marker)
+  cmake_path(GET eigen_marker PARENT_PATH eigen_include)
+  target_include_directories(levity_eigen SYSTEM INTERFACE "${eigen_include}")
+else()
+  find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+  target_link_libraries(levity_eigen INTERFACE Eigen3::Eigen)
+endif()
+# Eigen's own threading would make sums depend on the thread count.
+target_compile_definitions(levity_eigen INTERFACE EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY)

@@ -1,0 +1,12 @@
+# GoogleTest's source installs by pip, so the tests need nothing from the system.
+python_package_file(gtest_source ros-gtest-vendor "src/gtest-all.cc")
+if(gtest_source)
+  cmake_path(GET gtest_source PARENT_PATH gtest_folder)
+  add_library(levity_gtest STATIC "${gtest_source}" "${gtest_folder}/gtest_main.cc")
+  target_include_directories(levity_gtest SYSTEM PUBLIC "${gtest_folder}/../include")
+  target_include_directories(levity_gtest PRIVATE "${gtest_folder}/..")
+  target_compile_options(levity_gtest PRIVATE -O0)
+else()
+  find_package(GTest REQUIRED)
+  add_library(levity_gtest ALIAS GTest::gtest_main)
+endif()

@@ -1,0 +1,94 @@
+#include <Eigen/Cholesky>
+
+#include "bindings/arrays.hpp"
+#include "remesh/mmg.hpp"
+#include "remesh/transfer.hpp"
+
+namespace levity::bindings {
+namespace {
+
+template <class T>
+std::vector<T> copied(std::span<const T> values) {
+  return {values.begin(), values.end()};
+}
+
+template <int Dim>
+Values checked_metric(const Array<double>& metric, int vertices) {
+  if (metric.ndim() == 1) {
+    const View lengths = view(metric, {vertices}, "metric");
+    require(std::ranges::min(lengths) > 0, "the metric's lengths must be positive");
+    return copied(lengths);
+  }
+  const View tensors = view(metric, {vertices, Dim, Dim}, "metric");
+  for (const auto& tensor : to_rows<Tensor<Dim>>(tensors))
+    require(tensor.llt().info() == Eigen::Success, "the metric must be positive definite");
+  return copied(tensors);
+}
+
+py::tuple run_mmg(const AnyMesh& any, const Array<int>& cell_refs, const Array<int>& facets,
+                  const Array<int>& facet_refs, const Array<double>& metric,
+                  const Array<int>& corners, const Array<int>& ridges, double h_min, double h_max,
+                  double hausdorff, double gradation, double ridge_degrees) {
+  const int dim = any.dimension(), vertices = any.vertex_count();
+  RemeshRequest request{dim,
+                        {},
+                        {},
+                        copied(indices(corners, {kAny}, vertices, "corners")),
+                        copied(indices(ridges, {kAny, 2}, vertices, "ridges")),
+                        positive(h_min, "h_min"),
+                        positive(h_max, "h_max"),
+                        positive(hausdorff, "hausdorff"),
+                        not_negative(gradation, "gradation"),
+                        not_negative(ridge_degrees, "ridge_degrees")};
+  request.mesh.cell_refs = copied(view(cell_refs, {any.cell_count()}, "cell_refs"));
+  request.mesh.facets = copied(indices(facets, {kAny, dim}, vertices, "facets"));
+  request.mesh.facet_refs = copied(view(facet_refs, {facets.shape(0)}, "facet_refs"));
+  any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
+    request.metric = checked_metric<Dim>(metric, vertices);
+    for (const auto& point : mesh.points)
+      request.mesh.points.insert(request.mesh.points.end(), point.begin(), point.end());
+    for (const auto& cell : mesh.cells)
+      request.mesh.cells.insert(request.mesh.cells.end(), cell.begin(), cell.end());
+    const auto require_in_a_cell = [&](std::span<const int> corner_list, const char* message) {
+      const auto holds_all = [&](int k) {
+        return std::ranges::all_of(corner_list, [&](int v) {
+          return contains(mesh.cells[k], v) && std::ranges::count(corner_list, v) == 1;
+        });
+      };
+      require(std::ranges::any_of(mesh.vertex_cells[corner_list[0]], holds_all), message);
+    };
+    for (const auto& facet : to_rows<Facet<Dim>, int>(request.mesh.facets))
+      require_in_a_cell(facet, "a facet belongs to no cell");
+    for (const auto& ridge : to_rows<Facet<2>, int>(request.ridges))
+      require_in_a_cell(ridge, "a ridge belongs to no cell");
+  });
+  TaggedArrays out = without_gil([&] { return remesh(request); });
+  return py::make_tuple(
+      to_array<double>(std::move(out.points), {dim}),
+      to_array<int>(std::move(out.cells), {dim + 1}), to_array<int>(std::move(out.cell_refs)),
+      to_array<int>(std::move(out.facets), {dim}), to_array<int>(std::move(out.facet_refs)));
+}
+
+Array<double> transfer_field(const AnyMesh& any, const Array<double>& field,
+                             const Array<double>& points) {
+  const View values = view(field, {any.vertex_count(), kAny}, "field");
+  const int width = static_cast<int>(field.shape(1));
+  require(width > 0, "field must have a column");
+  return any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
+    const auto targets = to_points<Dim>(points);
+    return to_array<double>(without_gil([&] { return transfer(mesh, values, width, targets); }),
+                            {width});
+  });
+}
+
+}  // namespace
+
+void define_remesh(py::module_& module) {
+  py::register_exception<RemeshFailure>(module, "RemeshFailure", PyExc_RuntimeError);
+  module.def("run_mmg", &run_mmg, "mesh"_a, "cell_refs"_a, "facets"_a, "facet_refs"_a, "metric"_a,
+             "corners"_a, "ridges"_a, "h_min"_a, "h_max"_a, "hausdorff"_a, "gradation"_a,
+             "ridge_degrees"_a);
+  module.def("transfer", &transfer_field, "mesh"_a, "field"_a, "points"_a);
+}
+
+}  // namespace levity::bindings

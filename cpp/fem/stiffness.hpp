@@ -1,0 +1,94 @@
+// The stiffness matrix of the form a_χ (paper, eq. 4), gathered row by row into a fixed pattern.
+#pragma once
+
+#include <cstdint>
+
+#include "fem/elements.hpp"
+#include "linalg/block_matrix.hpp"
+
+namespace levity {
+
+// In plane stress, lambda is the effective 2λμ / (λ + 2μ).
+struct Lame {
+  double lambda, mu;
+};
+
+template <class Space>
+class Stiffness {
+  static constexpr int Dim = Space::kDim;
+  using Slots = std::array<std::uint16_t, Space::kNodes>;
+
+ public:
+  // `fixed` marks the unknowns held at zero; each keeps only its diagonal entry.
+  Stiffness(const Space& space, Lame lame, std::span<const bool> fixed)
+      : space_(space),
+        lame_(lame),
+        matrix_(space.pattern(), space.node_cells().rows()),
+        slots_(space.node_cells().items.size()),
+        fixed_axes_(matrix_.rows()),
+        chi_(space.cells().size(), -1) {
+    const Graph& node_cells = space.node_cells();
+    for_each(matrix_.rows(), [&](int node) {
+      if (matrix_.pattern[node].size() > UINT16_MAX)
+        throw std::invalid_argument("a vertex has more than 65535 neighbours");
+      for (int c = 0; c < Dim; ++c) fixed_axes_[node] |= fixed[Dim * node + c] << c;
+      for (int use = node_cells.offsets[node]; use < node_cells.offsets[node + 1]; ++use)
+        for (int b = 0; b < Space::kNodes; ++b)
+          slots_[use][b] = static_cast<std::uint16_t>(
+              matrix_.pattern.find(node, space.cells()[node_cells.items[use]][b]) -
+              matrix_.begin(node));
+    });
+  }
+
+  const Matrix<Dim>& matrix() const { return matrix_; }
+  bool is_fixed(int node, int axis) const { return fixed_axes_[node] >> axis & 1; }
+
+  // Only rows that touch a changed cell are redone, each from scratch, so the result has the
+  // bits of a full assembly.
+  void assemble(View chi) {
+    const auto changed = tabulate<char>(static_cast<int>(chi.size()), [&](int k) {
+      return static_cast<char>(std::exchange(chi_[k], chi[k]) != chi[k]);
+    });
+    for_blocks(
+        matrix_.rows(), 64, wide([&](int first, int last) {
+          for (int node = first; node < last; ++node)
+            if (std::ranges::any_of(space_.node_cells()[node], [&](int k) { return changed[k]; }))
+              assemble_row(node);
+        }));
+  }
+
+ private:
+  void assemble_row(int node) {
+    const Graph& node_cells = space_.node_cells();
+    const int start = matrix_.begin(node);
+    matrix_.clear_row(node);
+    for (int use = node_cells.offsets[node]; use < node_cells.offsets[node + 1]; ++use) {
+      const int k = node_cells.items[use];
+      space_.gradient_products(k, local_index(space_.cells()[k], node), chi_[k],
+                               [&](int b, const auto& integral) {
+                                 matrix_.block(start + slots_[use][b]).noalias() += integral;
+                               });
+    }
+    for (int entry = start; entry < matrix_.end(node); ++entry) {
+      auto block = matrix_.block(entry);
+      const Tensor<Dim> products = block;
+      block = lame_.lambda * products + lame_.mu * products.transpose();
+      block.diagonal().array() += lame_.mu * products.trace();
+      const int other = matrix_.column(entry);
+      if (!(fixed_axes_[node] | fixed_axes_[other])) continue;
+      for (int r = 0; r < Dim; ++r)
+        for (int c = 0; c < Dim; ++c)
+          if ((is_fixed(node, r) || is_fixed(other, c)) && !(node == other && r == c))
+            block(r, c) = 0;
+    }
+  }
+
+  const Space& space_;
+  Lame lame_;
+  Matrix<Dim> matrix_;
+  std::vector<Slots> slots_;  // for each cell round a node, where its nodes lie in that row
+  std::vector<std::uint8_t> fixed_axes_;
+  Values chi_;
+};
+
+}  // namespace levity

@@ -1,0 +1,60 @@
+// The multiplier θ only shifts the evolved level set, so a scalar search meets the volume.
+#pragma once
+
+#include "fem/root.hpp"
+#include "mesh/cut.hpp"
+
+namespace levity {
+
+// clamp(field - shift, lower, upper) for the least shift >= least_shift whose solid fits in
+// `volume`. The bounds are -1 and 1 (the paper's threshold), and equal at a held vertex.
+template <int Dim>
+Values meet_volume(const Mesh<Dim>& mesh, View field, View lower, View upper, double volume,
+                   double least_shift, Characteristic rule) {
+  const auto shifted = [&](double shift) {
+    return tabulate<double>(mesh.vertex_count(), [&](int v) {
+      return std::min(std::max(field[v] - shift, lower[v]), upper[v]);
+    });
+  };
+  // Cells that stay solid or void over the whole bracket leave the search; each block of cells
+  // keeps its own list, so the sums do not depend on the threads.
+  struct Undecided {
+    std::vector<int> cells;
+    double solid = 0;
+  };
+  std::vector<Undecided> blocks(block_count(mesh.cell_count(), 4 * kGrain));
+  const int count = static_cast<int>(blocks.size());
+  for_blocks(mesh.cell_count(), 4 * kGrain, [&](int first, int last) {
+    auto& cells = blocks[first / (4 * kGrain)].cells;
+    cells.resize(last - first);
+    std::iota(cells.begin(), cells.end(), first);
+  });
+  const auto narrow = [&](double low, double high) {
+    const Values most = shifted(low), least = shifted(high);
+    for_blocks(count, 1, [&](int b, int) {
+      std::erase_if(blocks[b].cells, [&](int k) {
+        const bool solid = mesh.corner_values(k, least).minCoeff() >= 0;
+        if (solid) blocks[b].solid += mesh.volumes[k];
+        return solid || mesh.corner_values(k, most).maxCoeff() < 0;
+      });
+    });
+  };
+  const auto excess = [&](double shift) {
+    const Values phi = shifted(shift);
+    return sum_blocks(count, 1,
+                      [&](int b, int) {
+                        double solid = blocks[b].solid;
+                        for (int k : blocks[b].cells)
+                          solid +=
+                              mesh.volumes[k] * solid_share<Dim>(mesh.corner_values(k, phi), rule);
+                        return solid;
+                      }) -
+           volume;
+  };
+  // Whole vertices come and go under the nodal rule, so it cannot meet a volume exactly.
+  const double tolerance =
+      rule == Characteristic::kCut ? 1e-10 * volume : 0.25 * volume / mesh.vertex_count();
+  return shifted(decreasing_root(excess, narrow, least_shift, 0.25, tolerance));
+}
+
+}  // namespace levity

@@ -1,0 +1,76 @@
+// A sparse matrix of small dense blocks.
+#pragma once
+
+#include <Eigen/Core>
+#include <memory>
+
+#include "mesh/graph.hpp"
+#include "parallel/simd.hpp"
+
+namespace levity {
+
+template <class T, int R, int C = R>
+class BlockMatrix {
+ public:
+  using Block = Eigen::Matrix<T, R, C>;
+  using Column = Lanes<T, R>;
+
+  Graph pattern;
+  int columns = 0;
+
+  BlockMatrix() = default;
+  // The values start unset, so that the threads that fill them also fault their pages in.
+  BlockMatrix(Graph sparsity, int block_columns)
+      : pattern(std::move(sparsity)),
+        columns(block_columns),
+        values_(new T[pattern.items.size() * R * C + kLanePadding]) {
+    std::fill_n(data(static_cast<int>(pattern.items.size())), kLanePadding, T{0});
+  }
+
+  int rows() const { return pattern.rows(); }
+  int begin(int row) const { return pattern.offsets[row]; }
+  int end(int row) const { return pattern.offsets[row + 1]; }
+  int column(int entry) const { return pattern.items[entry]; }
+  T* data(int entry) { return values_.get() + std::size_t{R * C} * entry; }
+  const T* data(int entry) const { return values_.get() + std::size_t{R * C} * entry; }
+  Eigen::Map<Block> block(int entry) { return Eigen::Map<Block>(data(entry)); }
+  Eigen::Map<const Block> block(int entry) const { return Eigen::Map<const Block>(data(entry)); }
+  void clear_row(int row) { std::fill(data(begin(row)), data(end(row)), T{0}); }
+
+  // Rows to a block of work, so that blocks cost about the same for any matrix.
+  int grain() const {
+    const double row_cost = 1 + double{R * C} * pattern.items.size() / std::max(1, rows());
+    return std::max(1, static_cast<int>(12000 / row_cost));
+  }
+
+  [[gnu::always_inline]] typename Column::Vector row_times(int row, const T* x) const {
+    typename Column::Vector sums[C] = {};  // one for each column hides the additions' latency
+    for (int entry = begin(row); entry < end(row); ++entry) {
+      const T* values = data(entry);
+      const T* factors = x + std::size_t{C} * column(entry);
+      for (int c = 0; c < C; ++c) sums[c] += Column::load(values + R * c) * factors[c];
+    }
+    for (int c = 1; c < C; ++c) sums[0] += sums[c];
+    return sums[0];
+  }
+
+  // Calls use(row, product of that row and x) for every row.
+  template <class Use>
+  void for_products(const T* x, const Use& use) const {
+    for_blocks(rows(), grain(), wide([&](int first, int last) {
+                 for (int row = first; row < last; ++row) use(row, row_times(row, x));
+               }));
+  }
+
+  void multiply(const T* x, T* y) const {
+    for_products(x, [&](int row, const auto& product) { Column::store(product, y + R * row); });
+  }
+
+ private:
+  std::unique_ptr<T[]> values_;
+};
+
+template <int B>
+using Matrix = BlockMatrix<double, B>;
+
+}  // namespace levity

@@ -1,0 +1,119 @@
+// Block Gauss-Seidel in single precision. Runs of rows are coloured so that runs of one colour
+// are not coupled: they relax in parallel, and the result is that of one fixed serial order
+// (Iwashita, Nakashima and Takahashi, 2012).
+#pragma once
+
+#include <Eigen/LU>
+
+#include "linalg/block_matrix.hpp"
+
+namespace levity {
+
+template <int B>
+class GaussSeidel {
+  using Column = Lanes<float, B>;
+
+ public:
+  explicit GaussSeidel(const Matrix<B>& a)
+      : run_(std::clamp(static_cast<int>(std::bit_floor(a.rows() / 128u)), 4, 2048)),
+        threaded_(a.rows() > 8 * a.grain()),
+        inverses_(std::size_t{B * B} * a.rows() + kLanePadding) {
+    colour_runs(a.pattern);
+    const auto side = [&](bool earlier) {
+      return collect_rows(a.rows(), a.rows(), [&](int row, const auto& add) {
+        for (int j : a.pattern[row])
+          if (j != row && precedes(j, row) == earlier) add(j);
+      });
+    };
+    earlier_ = {side(true), a.rows()};
+    later_ = {side(false), a.rows()};
+    update(a);
+  }
+
+  // Takes new values on the same pattern.
+  void update(const Matrix<B>& a) {
+    for_blocks(a.rows(), a.grain(), wide([&](int first, int last) {
+                 for (int row = first; row < last; ++row) copy_row(a, row);
+               }));
+  }
+
+  // One forward sweep from zero. Only the later rows' terms are then left in the residual.
+  void presmooth(const float* b, float* x, float* residual) const {
+    sweep<true>([&](int row) { relax(row, b, earlier_.row_times(row, x), x); });
+    later_.for_products(
+        x, [&](int row, const auto& terms) { Column::store(-terms, residual + B * row); });
+  }
+
+  // The backward sweep, which makes a cycle symmetric.
+  void postsmooth(const float* b, float* x) const {
+    sweep<false>(
+        [&](int row) { relax(row, b, earlier_.row_times(row, x) + later_.row_times(row, x), x); });
+  }
+
+ private:
+  void colour_runs(const Graph& pattern) {
+    const int runs = block_count(pattern.rows(), run_);
+    const Graph coupled = collect_rows(runs, runs, [&](int run, const auto& add) {
+      for (int row = run * run_; row < std::min(pattern.rows(), (run + 1) * run_); ++row)
+        for (int j : pattern[row]) add(j / run_);
+    });
+    std::vector<std::array<int, 1>> colours(runs);
+    std::vector<int> taken_by(runs + 1, -1);
+    int count = 0;
+    for (int run = 0; run < runs; ++run) {
+      for (int other : coupled[run])
+        if (other < run) taken_by[colours[other][0]] = run;
+      while (taken_by[colours[run][0]] == run) ++colours[run][0];
+      count = std::max(count, colours[run][0] + 1);
+    }
+    colour_runs_ = invert(colours, runs, count);
+    colour_ = tabulate<int>(pattern.rows(), [&](int row) { return colours[row / run_][0]; });
+  }
+
+  bool precedes(int i, int j) const { return std::pair(colour_[i], i) < std::pair(colour_[j], j); }
+
+  void copy_row(const Matrix<B>& a, int row) {
+    int early = earlier_.begin(row), late = later_.begin(row);
+    for (int entry = a.begin(row); entry < a.end(row); ++entry) {
+      if (a.column(entry) == row) {
+        const Eigen::Matrix<double, B, B> inverse = a.block(entry).inverse();
+        std::copy_n(inverse.data(), B * B, &inverses_[std::size_t{B * B} * row]);
+      } else {
+        float* to = precedes(a.column(entry), row) ? earlier_.data(early++) : later_.data(late++);
+        std::copy_n(a.data(entry), B * B, to);
+      }
+    }
+  }
+
+  [[gnu::always_inline]] void relax(int row, const float* b, const typename Column::Vector& terms,
+                                    float* x) const {
+    const float* inverse = &inverses_[std::size_t{B * B} * row];
+    typename Column::Vector solution = {};
+    for (int c = 0; c < B; ++c)
+      solution += Column::load(inverse + B * c) * (b[B * row + c] - terms[c]);
+    Column::store(solution, x + B * row);
+  }
+
+  template <bool Forward, class Relax>
+  void sweep(const Relax& relax_row) const {
+    const auto relax_run = wide([&](int first, int last) {
+      for (int k = 0; k < last - first; ++k) relax_row(Forward ? first + k : last - 1 - k);
+    });
+    const int colours = colour_runs_.rows();
+#pragma omp parallel if (threaded_)
+    for (int k = 0; k < colours; ++k) {
+      const auto runs = colour_runs_[Forward ? k : colours - 1 - k];
+#pragma omp for schedule(dynamic)
+      for (int run : runs) relax_run(run * run_, std::min(later_.rows(), (run + 1) * run_));
+    }
+  }
+
+  int run_;
+  bool threaded_;
+  std::vector<float> inverses_;
+  std::vector<int> colour_;
+  Graph colour_runs_;
+  BlockMatrix<float, B> earlier_, later_;
+};
+
+}  // namespace levity

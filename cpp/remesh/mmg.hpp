@@ -1,0 +1,36 @@
+// Remeshing by Mmg2d and Mmg3d.
+//
+// Mmg is not thread-safe, replaces the process's signal handlers, and may crash or hang: call
+// this in a child process. It starts no OpenMP region, so that is safe after a fork.
+#pragma once
+
+#include <stdexcept>
+#include <vector>
+
+namespace levity {
+
+// Flat arrays, indexed from zero.
+struct TaggedArrays {
+  std::vector<double> points;
+  std::vector<int> cells, cell_refs, facets, facet_refs;
+};
+
+struct RemeshRequest {
+  int dimension;
+  TaggedArrays mesh;
+  std::vector<double> metric;  // a length, or a full tensor, for each vertex
+  std::vector<int> corners;    // vertices that must stay
+  std::vector<int> ridges;     // in 3D, pairs of vertices: edges that must stay sharp
+  double h_min, h_max;
+  double hausdorff;      // how far the boundary may stray from the curved surface
+  double gradation;      // largest ratio of neighbouring lengths; <= 0 for no limit
+  double ridge_degrees;  // sharper edges are found and kept; <= 0 to find none
+};
+
+struct RemeshFailure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+TaggedArrays remesh(const RemeshRequest& request);
+
+}  // namespace levity

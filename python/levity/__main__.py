@@ -1,0 +1,3 @@
+from levity._cli import main
+
+main()

@@ -1,0 +1,40 @@
+"""Validation errors in the words of the case file."""
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+_NEEDED = {
+    "domain": "Add a [domain] table with a box or a file.",
+    "material": "Add a [material] table with young and poisson.",
+    "supports": "The case has no support: add a [[supports]] table with a region.",
+    "loads": "The case has no load: add a [[loads]] table with a region and a force.",
+    "optimize": "Add an [optimize] table with volume_fraction.",
+}
+_EXPECTED = {"model_type": "a table", "dict_type": "a table", "tuple_type": "a list"}
+
+
+def explain(error: ValidationError) -> str:
+    """The first fault; the later ones often only follow from it."""
+    fault = error.errors()[0]
+    place = _place(fault["loc"])
+    return f"{place}: {_reason(fault, place)}" if place else _reason(fault, place)
+
+
+def _place(path: tuple[int | str, ...]) -> str:
+    """Such as loads[2].force, counting from 1."""
+    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)
+    return "".join(parts).lstrip(".").replace("region[1]", "region")
+
+
+def _reason(fault: ErrorDetails, place: str) -> str:
+    kind, context = fault["type"], fault.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "missing" or (kind == "too_short" and place in _NEEDED):
+        return f"is missing. {_NEEDED.get(place, 'Add it.')}"
+    if kind == "too_short":
+        return f"needs at least {context['min_length']} entries"
+    if kind == "too_long":
+        return f"takes at most {context['max_length']} entries"
+    rule = f"must be {_EXPECTED[kind]}" if kind in _EXPECTED else fault["msg"]
+    return f"{rule.replace('Input should', 'must')}; it is {repr(fault['input'])[:80]}"

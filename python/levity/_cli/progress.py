@@ -1,0 +1,76 @@
+"""Showing a run: one live line on a terminal, plain lines in a pipe."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from levity._cli.terminal import complain, printable
+from levity._driver import Watcher
+from levity._optimize.state import Step
+
+_DOING = {
+    "setup": "preparing the mesh",
+    "solve": "solving",
+    "design": "moving the boundary",
+    "adapt": "adapting the mesh",
+    "checkpoint": "saving a checkpoint",
+    "cut": "cutting out the part",
+    "verify": "verifying the part",
+    "output": "writing the results",
+}
+_SLOW_PHASES = ("setup", "adapt", "verify", "output")
+_PLAIN_EVERY = 10
+
+
+def _figures(step: Step) -> str:
+    return (
+        f"step {step.step:4d}  compliance {step.compliance:<11.6g} "
+        f"volume {step.volume_fraction:.4f}  cells {step.cells:,}"
+    )
+
+
+class _Quiet(Watcher):
+    def warn(self, text: str) -> None:
+        complain("warning", text)
+
+
+class _Plain(_Quiet):
+    def note(self, text: str) -> None:
+        print(printable(text), flush=True)
+
+    def phase(self, name: str) -> None:
+        if name in _SLOW_PHASES:
+            self.note(_DOING[name])
+
+    def step(self, step: Step) -> None:
+        if step.step == 1 or step.adapted or step.step % _PLAIN_EVERY == 0:
+            self.note(_figures(step))
+
+
+class _Live(_Plain):
+    figures, doing = "", "starting"
+
+    def phase(self, name: str) -> None:
+        self.doing = _DOING[name]
+
+    def step(self, step: Step) -> None:
+        self.figures = _figures(step) + "  "
+
+
+@contextmanager
+def progress(quiet: bool) -> Iterator[Watcher]:
+    if quiet or not sys.stdout.isatty():
+        yield _Quiet() if quiet else _Plain()
+        return
+    from rich.live import Live
+    from rich.spinner import Spinner
+    from rich.text import Text
+
+    watcher, spinner = _Live(), Spinner("dots")
+
+    def line() -> Spinner:
+        spinner.update(text=Text.assemble(watcher.figures, (watcher.doing, "cyan")))
+        return spinner
+
+    with Live(get_renderable=line, refresh_per_second=8, transient=True):
+        yield watcher

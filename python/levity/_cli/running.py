@@ -1,0 +1,71 @@
+"""The commands that end in a result. Each returns its exit status."""
+
+import shlex
+import sys
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from levity._case.changes import changed, parse_assignments
+from levity._case.examples import case_or_example
+from levity._cli.progress import progress
+from levity._cli.signals import status_for
+from levity._cli.terminal import columns, printable
+from levity._driver import Watcher, resume_folder, run_case
+from levity._output.figures import optimizer_figures, verified_figures
+from levity._result import Result
+from levity._storage.folder import CHECKPOINT
+
+
+def run(
+    name: str,
+    out: Path | None,
+    changes: list[str],
+    threads: int | None,
+    quiet: bool,
+    overwrite: bool,
+) -> int:
+    case = case_or_example(name)
+    if changes:
+        case = changed(case, parse_assignments(changes))
+    folder = out or _default_folder(Path(name).stem, overwrite)
+    return _attend(
+        lambda watcher: run_case(case, folder, overwrite, threads, watcher), folder, quiet
+    )
+
+
+def resume(folder: Path, changes: list[str], threads: int | None, quiet: bool) -> int:
+    wanted = parse_assignments(changes)
+    return _attend(lambda watcher: resume_folder(folder, wanted, threads, watcher), folder, quiet)
+
+
+def verify(folder: Path, threads: int | None, quiet: bool) -> int:
+    def work(watcher: Watcher) -> Result:
+        return resume_folder(folder, {"output.verify": True}, threads, watcher, verify_only=True)
+
+    return _attend(work, folder, quiet, needs_verified=True)
+
+
+def _default_folder(stem: str, overwrite: bool) -> Path:
+    names = (Path(f"{stem}-run" if n == 1 else f"{stem}-run-{n}") for n in count(1))
+    return next(name for name in names if overwrite or not name.exists())
+
+
+def _attend(
+    work: Callable[[Watcher], Result], folder: Path, quiet: bool, needs_verified: bool = False
+) -> int:
+    try:
+        with progress(quiet) as watcher:
+            result = work(watcher)
+    except KeyboardInterrupt as stop:
+        path = shlex.quote(f"./{folder}" if str(folder).startswith("-") else str(folder))
+        saved = (folder / CHECKPOINT).exists()
+        advice = f"To go on: levity resume {path}" if saved else "No step had been taken."
+        print(printable(f"Interrupted. {advice}"), file=sys.stderr)
+        return status_for(stop)
+    if not quiet:
+        figures = optimizer_figures(result.summary) | verified_figures(result.summary)
+        layout = "design.stl" if result.mesh.dimension == 3 else "design.svg, design.dxf"
+        figures["Files"] = f"{folder}: report.html, design.png, {layout}, summary.json and more"
+        print(f"\n{columns(figures.items())}")
+    return int(result.status == "disconnected" or (needs_verified and result.verified is None))

@@ -1,0 +1,1 @@
+"""Simplex meshes, and the operations on them that need no remesher."""

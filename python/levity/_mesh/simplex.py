@@ -1,0 +1,133 @@
+"""The mesh that users see, and the same with the tags that survive remeshing."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from levity import _core
+from levity._arrays import Floats, Indices, Mask, as_floats, as_indices, lengths
+from levity._mesh.topology import find_rows
+
+# Cell references.
+FREE, KEPT_SOLID, KEPT_VOID = 0, 1, 2
+# The facet reference of the surface that a level set cuts. The domain's own start at 1.
+CUT_SURFACE = 0
+
+# The volume of the regular simplex with unit edges.
+UNIT_CELL = {2: math.sqrt(3) / 4, 3: math.sqrt(2) / 12}
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Positively oriented triangles or tetrahedra.
+
+    `points` has the shape (vertices, d) and `cells` the shape (cells, d + 1), indexed from 0.
+    """
+
+    points: Floats
+    cells: Indices
+
+    def __post_init__(self) -> None:
+        cells = np.asarray(self.cells)
+        if cells.dtype.kind not in "iu" or not np.array_equal(cells, as_indices(cells)):
+            raise ValueError("cells must hold indices of points")
+        object.__setattr__(self, "points", as_floats(self.points))
+        object.__setattr__(self, "cells", as_indices(cells))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+    @cached_property
+    def volumes(self) -> Floats:
+        return _core.cell_volumes(self._compiled)
+
+    @cached_property
+    def _compiled(self) -> _core.Mesh:
+        return _core.Mesh(self.points, self.cells)
+
+
+@dataclass(frozen=True, eq=False)
+class TaggedMesh(Mesh):
+    cell_refs: Indices
+    facets: Indices  # the whole boundary, with outward normals
+    facet_refs: Indices
+    anchors: Indices  # vertices that a support or a force takes; -1 for one that was cut away
+
+    @classmethod
+    def plain(cls, points: Floats, cells: Indices) -> "TaggedMesh":
+        facets = boundary_facets(Mesh(points, cells))
+        refs = np.ones(len(facets), np.int32)
+        return cls(points, cells, np.zeros(len(cells), np.int32), facets, refs, as_indices([]))
+
+    def vertices_of(self, cell_ref: int) -> Mask:
+        return vertex_mask(self, self.cells[self.cell_refs == cell_ref])
+
+    def renumbered(self) -> "TaggedMesh":
+        """Without unused points, and with neighbours close in memory."""
+        used = np.flatnonzero(vertex_mask(self, self.cells))
+        order = used[_core.locality_order(self.points[used])]
+        number = np.full(len(self.points) + 1, -1, np.int32)  # the last entry maps -1 to itself
+        number[order] = np.arange(len(order))
+        cells = number[self.cells]
+        cell_order = np.argsort(cells.min(axis=1), kind="stable")
+        return replace(
+            self,
+            points=self.points[order],
+            cells=cells[cell_order],
+            cell_refs=self.cell_refs[cell_order],
+            facets=number[self.facets],
+            anchors=number[self.anchors],
+        )
+
+
+def compiled(mesh: Mesh) -> _core.Mesh:
+    return mesh._compiled
+
+
+def vertex_mask(mesh: Mesh, vertices: Indices) -> Mask:
+    mask = np.zeros(len(mesh.points), bool)
+    mask[vertices] = True
+    return mask
+
+
+def boundary_facets(mesh: Mesh) -> Indices:
+    return as_indices(_core.boundary_facets(compiled(mesh))[:, :-1])
+
+
+def facet_cells(mesh: TaggedMesh) -> Indices:
+    """The cell behind each of the mesh's facets."""
+    rows = _core.boundary_facets(compiled(mesh))
+    return as_indices(rows[find_rows(mesh.facets, rows[:, :-1]), -1])
+
+
+def area_vectors(points: Floats, facets: Indices) -> Floats:
+    """Each facet's outward normal times its area, which in 2D is a length."""
+    edge = points[facets[:, 1]] - points[facets[:, 0]]
+    if points.shape[1] == 2:
+        return np.column_stack([edge[:, 1], -edge[:, 0]])
+    return as_floats(np.cross(edge, points[facets[:, 2]] - points[facets[:, 0]]) / 2)
+
+
+def facet_areas(points: Floats, facets: Indices) -> Floats:
+    return lengths(area_vectors(points, facets))
+
+
+def unit_normals(points: Floats, facets: Indices) -> Floats:
+    vectors = area_vectors(points, facets)
+    return vectors / np.maximum(lengths(vectors), np.finfo(float).tiny)[:, None]
+
+
+def diagonal(points: Floats) -> float:
+    return math.hypot(*np.ptp(points, axis=0))
+
+
+def regular_size(volume: float, cells: float, dimension: int) -> float:
+    """The edge length at which that many regular simplices fill the volume."""
+    return math.pow(volume / (cells * UNIT_CELL[dimension]), 1 / dimension)

@@ -1,0 +1,1 @@
+"""The control loop and the design methods. Nothing here prints or writes."""

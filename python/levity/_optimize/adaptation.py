@@ -1,0 +1,134 @@
+"""The paper's adaptMesh: a metric that meets the cell budget, and Mmg with a way back."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from levity import _core
+from levity._arrays import Floats, Mask, inner
+from levity._limits import require_room
+from levity._mesh.simplex import TaggedMesh, compiled, regular_size
+from levity._optimize.settings import Settings
+from levity._optimize.state import Adaptation
+from levity._problem.build import check_patches
+from levity._problem.problem import Problem
+from levity._remesh.mmg import Options, RemeshError, boundary_hausdorff, remesh
+
+
+def knob(n, d):
+    return float(os.environ.get(n, d))
+
+
+MAX_STRETCH = {2: 100.0, 3: knob("STRETCH", 20.0)}
+# The shortest and longest lengths, as multiples of the budget's mean length.
+SIZE_RANGE = {
+    2: (1 / knob("HMIN", 30), knob("HMAX", 8.0)),
+    3: (1 / knob("HMIN", 8), knob("HMAX", 5.0)),
+}
+
+_INTERIOR_SHARE, _MOST_INTERIOR_SHARE = knob("SHARE", 0.5), 0.75  # of the budget
+_FIRST_YIELD = {2: 1.0, 3: 1.2}  # Mmg's cells for each predicted one, until it is measured
+_MILD_STRETCH = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Adapted:
+    mesh: TaggedMesh
+    record: Adaptation
+    warnings: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class _Metric:
+    tensors: Floats
+    options: Options
+
+
+def adapt_mesh(
+    problem: Problem,
+    settings: Settings,
+    mesh: TaggedMesh,
+    driver: tuple[Floats, Mask],
+    step: int,
+    earlier: tuple[Adaptation, ...],
+) -> Adapted:
+    """After a fault Mmg gets a milder metric; after a second one the old mesh stays."""
+    yields = [a.cells_after / a.predicted for a in earlier if a.succeeded]
+    cell_yield = min(max(yields[-1], 0.25), 4) if yields else _FIRST_YIELD[mesh.dimension]
+    warnings: list[str] = []
+    for mild, outcome in ((False, "it got a milder metric"), (True, "the old mesh was kept")):
+        metric = _metric(problem, settings, mesh, driver, cell_yield, mild, warnings)
+        try:
+            new = remesh(mesh, metric.tensors, metric.options)
+            check_patches(problem, mesh, new)
+        except RemeshError as error:
+            warnings.append(f"After step {step}, {error}; {outcome}.")
+            continue
+        record = Adaptation(step, len(mesh.cells), len(new.cells), metric.options.cells, True)
+        return Adapted(new, record, warnings)
+    return Adapted(mesh, Adaptation(step, len(mesh.cells), len(mesh.cells), 0, False), warnings)
+
+
+def _metric(
+    problem: Problem,
+    settings: Settings,
+    mesh: TaggedMesh,
+    driver: tuple[Floats, Mask],
+    cell_yield: float,
+    mild: bool,
+    warnings: list[str],
+) -> _Metric:
+    dimension, (field, interior) = mesh.dimension, driver
+    budget = (settings.cells and settings.budget) or len(mesh.cells)
+    mean = regular_size(problem.volume, budget, dimension)
+    h_min, h_max = (mean * factor for factor in SIZE_RANGE[dimension])
+    if settings.tol is not None:
+        h_min /= 1000  # The tolerance sets the size, so the bound must not hide its cost.
+    sizes = np.zeros(len(field))
+    if settings.graded and interior.any():
+        solid = inner(_core.solid_shares(compiled(mesh), interior - 0.5, nodal=True), mesh.volumes)
+        sizes[interior] = h_iso = _interior_size(
+            settings, solid, budget / cell_yield, dimension, warnings
+        )
+        h_min, h_max = min(h_min, h_iso), max(h_max, h_iso)
+    stretch = _MILD_STRETCH if mild else MAX_STRETCH[dimension]
+    size_field = _core.SizeField(compiled(mesh), field, sizes, h_min, h_max, stretch)
+    tol = _tolerance(settings, size_field, cell_yield, dimension, warnings)
+    hausdorff = boundary_hausdorff(mesh, mean) / (4 if mild else 1)
+    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff, knob("HGRAD", 0))
+    return _Metric(size_field.tensors(tol), options)
+
+
+def _interior_size(
+    settings: Settings, solid: float, budget: float, dimension: int, warnings: list[str]
+) -> float:
+    if settings.h_iso is None:
+        return regular_size(solid, _INTERIOR_SHARE * budget, dimension)
+    if settings.budget is None:
+        return settings.h_iso
+    finest = regular_size(solid, _MOST_INTERIOR_SHARE * settings.budget, dimension)
+    if settings.h_iso < finest:
+        warnings.append(
+            f"adapt.h_iso = {settings.h_iso:g} would leave too few of the {settings.budget:,} "
+            f"cells for the boundary, so about {finest:.2g} was used. Raise the budget to keep it."
+        )
+    return max(settings.h_iso, finest)
+
+
+def _tolerance(
+    settings: Settings,
+    size_field: _core.SizeField,
+    cell_yield: float,
+    dimension: int,
+    warnings: list[str],
+) -> float:
+    least = size_field.tol_for(settings.budget / cell_yield) if settings.budget else 0.0
+    if settings.tol is None:
+        return least
+    if settings.tol < least:
+        warnings.append("adapt.tol asks for more cells than adapt.max_cells, which was used.")
+        return least
+    remedy = "Raise it, or set adapt.cells or adapt.max_cells."
+    require_room(size_field.predicted_cells(settings.tol), dimension, "adapt.tol", remedy)
+    return settings.tol

@@ -1,0 +1,67 @@
+"""A run: what stays fixed while it goes on, and the state that it has reached."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from levity._arrays import Floats, as_floats
+from levity._case.model import Case
+from levity._clock import Clock
+from levity._errors import InputError
+from levity._mesh.nodes import Nodes
+from levity._mesh.simplex import KEPT_VOID, TaggedMesh
+from levity._optimize.analysis import Analysis
+from levity._optimize.settings import Settings, check_room, resolve
+from levity._optimize.state import SolverMemory, State
+from levity._optimize.workbench import METHODS, Workbench
+from levity._problem.build import build_problem
+from levity._problem.problem import Problem
+from levity._problem.selection import vertices_in
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    case: dict[str, Any]  # its tables as given, for the record
+    problem: Problem
+    settings: Settings
+    solid_compliance: float
+    state: State
+
+    def level_set(self) -> Floats:
+        method = METHODS[self.settings.method](self.problem, self.settings, self.state.mesh)
+        return method.level_set(self.state.field)
+
+
+def start_run(case: Case, clock: Clock) -> Run:
+    with clock.phase("setup"):
+        problem, mesh = build_problem(case)
+        check_room(case, problem)
+        phi = _first_level_set(case, mesh)
+        solid = _solid_compliance(case, problem, mesh)
+        settings = resolve(case, problem, len(mesh.cells), solid)
+    state = Workbench(problem, settings, clock).first_state(mesh, phi)
+    tables = case.model_dump(mode="json", by_alias=True, exclude_none=True)
+    return Run(tables, problem, settings, solid, state)
+
+
+def _solid_compliance(case: Case, problem: Problem, mesh: TaggedMesh) -> float:
+    chi = np.where(mesh.cell_refs == KEPT_VOID, case.optimize.chi_min, 1.0)
+    analysis = Analysis(problem, mesh, Nodes.linear(mesh), case.optimize.solver)
+    return problem.whole_compliance(analysis.solve(chi, SolverMemory()).compliances)
+
+
+def _first_level_set(case: Case, mesh: TaggedMesh) -> Floats:
+    phi = np.ones(len(mesh.points))
+    if case.optimize.phi is not None:
+        phi = as_floats(case.optimize.phi(mesh.points.copy()))
+        if phi.shape != (len(mesh.points),) or not np.isfinite(phi).all():
+            raise InputError(
+                "optimize.phi: given points of the shape (n, d), it must return n finite numbers"
+            )
+    phi = np.clip(phi, -1, 1)
+    for number, hole in enumerate(case.optimize.holes, 1):
+        phi[vertices_in(mesh, hole, f"optimize.holes[{number}]")] = -1
+    if phi.max() < 0:
+        raise InputError("optimize: the first design has no material; make the holes smaller")
+    return phi

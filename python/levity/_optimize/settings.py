@@ -1,0 +1,82 @@
+"""A case's settings with every default resolved against the domain's size."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+from levity._case.model import Case
+from levity._limits import require_room
+from levity._mesh.simplex import UNIT_CELL
+from levity._problem.problem import Problem
+
+RAMP_STEPS = 100
+_BUDGET = {2: 12_000, 3: 100_000}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each field has the name of its key under [optimize], [adapt] or [output]."""
+
+    method: str
+    volume_fraction: float
+    tau: float
+    gamma: float
+    dt: float
+    chi_min: float
+    ctol: float
+    max_steps: int
+    characteristic: str
+    solver: str
+    enabled: bool
+    cells: int | None  # None when tol sets the size
+    tol: float | None
+    max_cells: int | None
+    atol: float
+    start: int
+    every: int
+    beta: float
+    schedule: str
+    graded: bool
+    h_iso: float | None  # None to follow the budget
+    verify: bool
+    checkpoint_every: int
+
+    @property
+    def budget(self) -> int | None:
+        limits = [count for count in (self.cells, self.max_cells) if count is not None]
+        return min(limits, default=None)
+
+
+def given_settings(case: Case) -> dict[str, Any]:
+    tables = {**dict(case.optimize), **dict(case.adapt), **dict(case.output)}
+    return {field.name: tables[field.name] for field in fields(Settings)}
+
+
+def resolve(case: Case, problem: Problem, first_cells: int, solid_compliance: float) -> Settings:
+    dimension, given = problem.dimension, given_settings(case)
+    own_compliance = solid_compliance / problem.copies
+    budget = case.adapt.cells or max(_BUDGET[dimension], first_cells // 2)
+    too_coarse = first_cells < min(budget, _BUDGET[dimension]) / 6  # to find a layout on
+    defaults = {
+        "tau": 2e-4 * math.pow(problem.volume, 2 / dimension),
+        "gamma": 1e-4 * own_compliance * math.pow(problem.volume, (2 - dimension) / dimension),
+        "cells": None if case.adapt.tol else budget,
+        "atol": 5e-3 if case.adapt.schedule == "paper" else 0.05,
+        "start": 0 if too_coarse and case.adapt.schedule == "auto" else RAMP_STEPS + 20,
+        "every": 15 if dimension == 2 else 25,
+    }
+    return Settings(**{**given, **{k: v for k, v in defaults.items() if given[k] is None}})
+
+
+def check_room(case: Case, problem: Problem) -> None:
+    adapt, dimension = case.adapt, problem.dimension
+    if not adapt.enabled:
+        return
+    if budget := min(filter(None, (adapt.cells, adapt.max_cells)), default=None):
+        require_room(
+            budget, dimension, "adapt.cells" if adapt.cells else "adapt.max_cells", "Ask for fewer."
+        )
+    elif adapt.tol and adapt.h_iso and adapt.graded:
+        solid = case.optimize.volume_fraction * problem.volume
+        interior = solid / (UNIT_CELL[dimension] * adapt.h_iso**dimension)
+        require_room(interior, dimension, "adapt.h_iso", "Make it larger, or set adapt.max_cells.")

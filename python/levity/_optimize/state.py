@@ -1,0 +1,63 @@
+"""All that the loop carries from one step to the next. A checkpoint stores exactly this."""
+
+from dataclasses import dataclass
+
+from levity._arrays import Floats
+from levity._mesh.simplex import TaggedMesh
+
+
+@dataclass(frozen=True)
+class Step:
+    """One row of a run's history."""
+
+    step: int
+    compliance: float  # of the whole, mirrored structure
+    volume_fraction: float
+    cells: int
+    seconds: float  # that this step took
+    change: float  # the volume that changed between solid and void, over the part's volume
+    iterations: int  # of the linear solver
+    adapted: bool  # whether the step began on a new mesh
+
+
+@dataclass(frozen=True, eq=False)
+class SolverMemory:
+    displacements: tuple[Floats, ...] = ()  # (load cases, vertices, dimension), the latest first
+    setup_chi: Floats | None = None  # the material that the multigrid levels were built from
+    iterations: tuple[int, ...] = ()  # of each step since then
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    step: int  # the last one on the old mesh
+    cells_before: int
+    cells_after: int
+    predicted: float
+    succeeded: bool
+
+
+@dataclass(frozen=True)
+class Course:
+    """Where the run is on its way to the present goal. A resumed run may get a new goal."""
+
+    ramp_from: float  # the volume fraction at step `ramp_start`
+    ramp_start: int = 1
+    goal_start: int = 0  # the step at which the goal was set
+    adaptations: tuple[Adaptation, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A design, its mesh and its displacements, which always belong together."""
+
+    mesh: TaggedMesh
+    field: Floats  # φ or ρ
+    shares: Floats  # of material in each cell
+    solver: SolverMemory
+    course: Course
+    history: tuple[Step, ...]
+
+    @property
+    def last(self) -> Step:
+        return self.history[-1]

@@ -1,0 +1,57 @@
+"""Changing the settings of a run that has begun."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from levity._case.changes import changed
+from levity._case.model import SETTING_TABLES, Case
+from levity._errors import InputError
+from levity._optimize.run import Run
+from levity._optimize.settings import check_room, given_settings
+from levity._problem.physics import check_budget
+
+# These ask for another design or mesh, so the run must settle again.
+_GOALS = (
+    *("optimize.volume_fraction", "optimize.tau", "optimize.gamma"),
+    *("adapt.enabled", "adapt.cells", "adapt.tol", "adapt.max_cells"),
+    *("adapt.h_iso", "adapt.beta", "adapt.graded"),
+)
+_CONTROLS = (
+    *("optimize.max_steps", "optimize.ctol", "optimize.dt"),
+    *("adapt.atol", "adapt.start", "adapt.every", "output.verify", "output.checkpoint_every"),
+)
+
+
+def steered(run: Run, changes: Mapping[str, Any]) -> Run:
+    changes = {key.lower(): value for key, value in changes.items()}
+    for key in changes:
+        if key not in _GOALS + _CONTROLS:
+            raise InputError(
+                f"{key} cannot change once a run has begun. "
+                f"These can: {', '.join(sorted(_GOALS + _CONTROLS))}."
+            )
+    if not changes:
+        return run
+    # The domain is in the checkpoint by now, so any stand-in lets the case be validated.
+    case = changed(Case(**{**run.case, "domain": {"file": ""}}), changes)
+    check_room(case, run.problem)
+    check_budget(run.problem, run.state.mesh, case.optimize.volume_fraction)
+
+    given, old = given_settings(case), run.settings
+    names = {key.split(".")[1] for key in changes}
+    if names & {"cells", "tol"}:
+        names |= {"cells", "tol"}
+    settings = replace(old, **{name: given[name] for name in names})
+    course, last = run.state.course, run.state.last
+    if any(
+        getattr(settings, name) != getattr(old, name) for name in (k.split(".")[1] for k in _GOALS)
+    ):
+        course = replace(course, goal_start=last.step)
+        if "max_steps" not in names:
+            settings = replace(settings, max_steps=last.step + old.max_steps)
+    if settings.volume_fraction != old.volume_fraction:
+        course = replace(course, ramp_from=last.volume_fraction, ramp_start=last.step)
+    tables = case.model_dump(mode="json", exclude_none=True, include=set(SETTING_TABLES))
+    state = replace(run.state, course=course)
+    return replace(run, case={**run.case, **tables}, settings=settings, state=state)

@@ -1,0 +1,78 @@
+"""What a run has come to: its part, its status, and the check of that part."""
+
+from dataclasses import dataclass
+
+from levity._arrays import Floats
+from levity._clock import Clock
+from levity._errors import LevityError
+from levity._optimize.run import Run
+from levity._optimize.schedule import Schedule
+from levity._part.cut import Part, cut_part
+from levity._part.surface import count_pieces
+from levity._part.verification import Verified, verify_part
+
+_LARGE_GAP = {2: 0.05, 3: 0.15}
+_NOTABLE_CRUMBS = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    run: Run
+    status: str
+    phi: Floats
+    part: Part
+    verified: Verified | None
+    verification_error: str | None
+    warnings: tuple[str, ...]  # on top of the loop's own
+
+
+def conclude(run: Run, clock: Clock) -> Outcome:
+    problem, state = run.problem, run.state
+    with clock.phase("cut"):
+        phi = run.level_set()
+        part = cut_part(problem, state.mesh, phi)
+    status = _loop_status(run) if part.carries_loads else "disconnected"
+    warnings = _design_warnings(run, status, part)
+    verified, failure = None, None
+    if run.settings.verify:
+        try:
+            with clock.phase("verify"):
+                verified = verify_part(problem, part, state.last.cells, state.last.compliance)
+        except (LevityError, MemoryError) as error:
+            failure = str(error).rstrip(".") or "out of memory"
+            warnings.append(f"The part could not be verified: {failure}.")
+    if verified:
+        warnings += verified.warnings
+        if abs(gap := verified.figures["gap"]) > _LARGE_GAP[problem.dimension]:
+            warnings.append(
+                f"The part's own compliance differs from the optimizer's by {gap:+.0%}. Trust the "
+                "verified figure; more cells (adapt.cells) usually narrow the gap."
+            )
+    return Outcome(run, status, phi, part, verified, failure, tuple(warnings))
+
+
+def _loop_status(run: Run) -> str:
+    if Schedule(run.settings, run.state).converged:
+        return "converged"
+    return "max_steps" if run.state.last.step >= run.settings.max_steps else "interrupted"
+
+
+def _design_warnings(run: Run, status: str, part: Part) -> list[str]:
+    warnings = []
+    if status == "max_steps":
+        warnings.append(
+            f"The design had not settled after {run.state.last.step} steps. Resume with a larger "
+            "optimize.max_steps to go on."
+        )
+    if status == "disconnected":
+        warnings.append(
+            "The load path is broken: the part does not connect every load to its supports. Use "
+            "more cells, a larger volume_fraction or a smaller tau."
+        )
+    elif (pieces := count_pieces(run.problem, part.mesh)) > 1:
+        warnings.append(f"The part is in {pieces} separate pieces.")
+    if part.crumbs > _NOTABLE_CRUMBS:
+        warnings.append(
+            f"Loose bits, {part.crumbs:.1%} of the material, were left out of the part."
+        )
+    return warnings

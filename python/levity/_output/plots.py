@@ -1,0 +1,46 @@
+"""Convergence plots as inline SVG."""
+
+import math
+from collections.abc import Sequence
+
+from levity._optimize.state import Step
+
+_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 380, 230, 62, 368, 28, 196
+_TITLES = {"compliance": "Compliance", "volume_fraction": "Volume fraction", "cells": "Cells"}
+
+
+def convergence_plots(history: Sequence[Step]) -> str:
+    return "".join(_plot(history, name) for name in _TITLES)
+
+
+def _plot(history: Sequence[Step], name: str) -> str:
+    values = [getattr(step, name) for step in history]
+    spare = 0.06 * (max(values) - min(values)) or 0.1 * max(values)
+    low, high, last = max(0, min(values) - spare), max(values) + spare, len(history)
+
+    def x(step: float) -> str:
+        return f"{_LEFT + (_RIGHT - _LEFT) * step / last:.1f}"
+
+    def y(value: float) -> str:
+        return f"{_BOTTOM - (_BOTTOM - _TOP) * (value - low) / (high - low):.1f}"
+
+    marks = [f'<text x="{_LEFT}" y="16" class="title">{_TITLES[name]}</text>']
+    for tick in _ticks(low, high):
+        marks.append(f'<path class="grid" d="M{_LEFT} {y(tick)}H{_RIGHT}"/>')
+        marks.append(f'<text x="{_LEFT - 6}" y="{y(tick)}" class="value">{tick:g}</text>')
+    marks += [f'<text x="{x(t)}" y="{_BOTTOM + 15}">{t:g}</text>' for t in _ticks(0, last)]
+    marks.append(f'<text x="{x(last / 2)}" y="{_HEIGHT - 4}">step</text>')
+    marks += [
+        f'<path class="adaptation" d="M{x(step.step)} {_TOP}V{_BOTTOM}"/>'
+        for step in history
+        if step.adapted
+    ]
+    line = " ".join(f"{x(number)},{y(value)}" for number, value in enumerate(values, 1))
+    marks.append(f'<polyline points="{line}"/>')
+    return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img">{"".join(marks)}</svg>'
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    decade = 10.0 ** math.floor(math.log10((high - low) / 5))
+    step = next(decade * n for n in (1, 2, 5, 10) if (high - low) / (decade * n) <= 6)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -1,0 +1,71 @@
+"""summary.json and history.csv."""
+
+import json
+from dataclasses import asdict, astuple, fields
+from typing import Any
+
+from levity import __version__, _core
+from levity._case.model import SETTING_TABLES
+from levity._mesh.simplex import compiled
+from levity._optimize.run import Run
+from levity._optimize.state import Step
+from levity._outcome import Outcome
+
+FORMAT_VERSION = 1
+
+
+def run_summary(run: Run, status: str, seconds: dict[str, float]) -> dict[str, Any]:
+    state, problem = run.state, run.problem
+    displacement = state.solver.displacements[0][0]
+    adaptations = state.course.adaptations
+    return {
+        "format_version": FORMAT_VERSION,
+        "levity_version": __version__,
+        "status": status,
+        "steps": state.last.step,
+        "adaptations": sum(adaptation.succeeded for adaptation in adaptations),
+        "failed_adaptations": sum(not adaptation.succeeded for adaptation in adaptations),
+        "compliance": state.last.compliance,
+        "solid_compliance": run.solid_compliance,
+        "volume_fraction": state.last.volume_fraction,
+        "volume": state.last.volume_fraction * problem.volume * problem.copies,
+        "dimension": problem.dimension,
+        "unit": problem.unit,
+        "cells": state.last.cells,
+        "max_aspect_ratio": float(_core.aspect_ratios(compiled(state.mesh)).max()),
+        "displacement_min": displacement.min(axis=0).tolist(),
+        "displacement_max": displacement.max(axis=0).tolist(),
+        "verified": None,
+        "verification_error": None,
+        "warnings": list(state.course.warnings),
+        "notes": list(problem.notes),
+        "seconds": seconds,
+        "settings": resolved_case(run),
+    }
+
+
+def outcome_summary(outcome: Outcome, seconds: dict[str, float]) -> dict[str, Any]:
+    summary = run_summary(outcome.run, outcome.status, seconds)
+    summary["verified"] = outcome.verified.figures if outcome.verified else None
+    summary["verification_error"] = outcome.verification_error
+    summary["warnings"] += outcome.warnings
+    return summary
+
+
+def resolved_case(run: Run) -> dict[str, Any]:
+    tables = dict(run.case)
+    settings = asdict(run.settings)
+    for name, table in SETTING_TABLES.items():
+        keys = table.known_keys()
+        tables[name] = {**tables[name], **{key: settings[key] for key in keys if key in settings}}
+    return tables
+
+
+def summary_json(summary: dict[str, Any]) -> bytes:
+    return json.dumps(summary, indent=2).encode() + b"\n"
+
+
+def history_csv(history: tuple[Step, ...]) -> bytes:
+    rows = [[field.name for field in fields(Step)]]
+    rows += [[str(+value) for value in astuple(step)] for step in history]
+    return "".join(",".join(row) + "\n" for row in rows).encode()

@@ -1,0 +1,67 @@
+"""The boundary of a mesh, mirrored to the whole structure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from levity import _core
+from levity._arrays import Floats, Indices, as_floats, as_indices
+from levity._mesh.simplex import TaggedMesh, area_vectors, vertex_mask
+from levity._mesh.topology import corner_pairs
+from levity._problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Oriented segments or triangles."""
+
+    points: Floats
+    facets: Indices
+    refs: Indices
+    sources: Indices  # the mesh's vertex that each point is, or is an image of
+
+
+def whole_boundary(problem: Problem, mesh: TaggedMesh) -> Surface:
+    outer = ~np.isin(mesh.facet_refs, [r for m in problem.mirrors for r in m.patch.facet_refs])
+    return mirrored(problem, mesh, mesh.facets[outer], mesh.facet_refs[outer])
+
+
+def mirrored(problem: Problem, mesh: TaggedMesh, simplices: Indices, refs: Indices) -> Surface:
+    """The two sides of a mirror share the vertices on it."""
+    points, sources = mesh.points.copy(), np.arange(len(mesh.points))
+    for mirror in problem.mirrors:
+        shared = vertex_mask(mesh, mirror.patch.vertices(mesh))[sources]
+        points[shared, mirror.axis] = mirror.at
+        images = points.copy()
+        images[:, mirror.axis] = 2 * mirror.at - points[:, mirror.axis]
+        image_of = np.arange(len(points)) + np.where(shared, 0, len(points))
+        simplices = as_indices(np.concatenate([simplices, image_of[simplices[:, ::-1]]]))
+        points, sources, refs = np.vstack([points, images]), np.tile(sources, 2), np.tile(refs, 2)
+    used, numbers = np.unique(simplices, return_inverse=True)
+    facets = as_indices(numbers.reshape(simplices.shape))
+    return Surface(points[used], facets, refs, as_indices(sources[used]))
+
+
+def count_pieces(problem: Problem, mesh: TaggedMesh) -> int:
+    """Of the whole structure; a cavity is not a piece."""
+    surface = whole_boundary(problem, mesh)
+    links = surface.facets[:, corner_pairs(mesh.dimension)].reshape(-1, 2)
+    shells = _core.label_components(len(surface.points), as_indices(links))[surface.facets[:, 0]]
+    arms = surface.points[surface.facets[:, 0]] - surface.points[0]
+    volumes = as_floats((arms * area_vectors(surface.points, surface.facets)).sum(axis=1))
+    return int((np.bincount(shells, volumes) > 0).sum())
+
+
+def outlines(surface: Surface) -> list[Floats]:
+    """The closed loops of a 2D boundary: outer ones anticlockwise, holes clockwise."""
+    following: dict[int, list[int]] = {}
+    for start, end in surface.facets.tolist():
+        following.setdefault(start, []).append(end)
+    loops = []
+    for first, ends in following.items():
+        while ends:
+            loop = [first]
+            while (vertex := following[loop[-1]].pop()) != first:
+                loop.append(vertex)
+            loops.append(surface.points[loop])
+    return loops

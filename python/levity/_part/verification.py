@@ -1,0 +1,132 @@
+"""Solving the part itself: a body-fitted mesh, quadratic elements and no ersatz material."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from levity import _core
+from levity._arrays import Floats, Mask, as_floats, lengths
+from levity._errors import LevityError
+from levity._mesh.nodes import Nodes
+from levity._mesh.simplex import TaggedMesh, compiled, regular_size
+from levity._optimize.analysis import Analysis
+from levity._optimize.state import SolverMemory
+from levity._part.cut import Part
+from levity._part.surface import count_pieces
+from levity._problem.problem import Elastic, Problem
+from levity._remesh.mmg import RemeshError
+from levity._remesh.uniform import remesh_uniformly
+
+
+def knob(n, d):
+    return float(os.environ.get(n, d))
+
+
+PERCENTILE = 99  # by volume
+
+_TOLERANCE = 1e-10  # on the energy; stresses need more than the compliance does
+# The part's cells for each of the design mesh's, and their least and greatest number.
+_CELL_SHARE = {2: 1.0, 3: knob("VSHARE", 0.25)}
+_CELL_RANGE = {2: (4_000, 200_000), 3: (15_000, 200_000)}
+_HAUSDORFF = {2: 1 / 200, 3: 1 / knob("VHAUS", 30)}  # of the cells' size
+_RIDGE_DEGREES = knob("VRIDGE", 60)  # The cut surface is rough below this.
+_VOLUME_CHANGE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Verified:
+    """The modelled side of the part, solved. Fields have a leading axis of load cases."""
+
+    mesh: TaggedMesh
+    nodes: Nodes
+    fixed: Mask
+    forces: Floats
+    displacements: Floats
+    stresses: Floats  # 3 × 3 at each node
+    von_mises: Floats
+    figures: dict[str, Any]
+    warnings: list[str]
+
+
+def verify_part(problem: Problem, part: Part, design_cells: int, compliance: float) -> Verified:
+    """`compliance` is the optimizer's. Raises LevityError."""
+    if not part.carries_loads:
+        raise LevityError("the part does not connect every load to its supports")
+    mesh, warnings = _body_fitted(part.mesh, design_cells)
+    nodes = Nodes.quadratic(mesh)
+    analysis = Analysis(problem, mesh, nodes, "auto")
+    solved = analysis.solve(np.ones(len(mesh.cells)), SolverMemory(), _TOLERANCE)
+    fixed, forces = analysis.fixed, analysis.forces
+    del analysis
+    stresses = np.stack([_stresses(problem.material, mesh, u) for u in solved.displacements])
+    von_mises = _von_mises(stresses)
+
+    node_volumes = np.bincount(nodes.cells.ravel(), np.repeat(mesh.volumes, nodes.cells.shape[1]))
+    cases = {
+        name: {
+            "compliance": problem.copies * solved.compliances[case],
+            "max_displacement": float(lengths(solved.displacements[case]).max()),
+            "max_von_mises": float(von_mises[case].max()),
+            "max_von_mises_at": nodes.points[von_mises[case].argmax()].tolist(),
+            f"von_mises_p{PERCENTILE}": float(
+                np.percentile(
+                    von_mises[case], PERCENTILE, weights=node_volumes, method="inverted_cdf"
+                )
+            ),
+        }
+        for case, name in enumerate(problem.case_names)
+    }
+    whole = problem.whole_compliance(solved.compliances)
+    figures = {
+        **max(cases.values(), key=lambda case: case["max_von_mises"]),
+        **{
+            key: max(case[key] for case in cases.values())
+            for key in ("max_displacement", f"von_mises_p{PERCENTILE}")
+        },
+        "compliance": whole,
+        "gap": whole / compliance - 1,
+        "volume_fraction": float(mesh.volumes.sum() / problem.volume),
+        "pieces": count_pieces(problem, mesh),
+        "cells": len(mesh.cells),
+        "load_cases": cases,
+    }
+    return Verified(
+        mesh, nodes, fixed, forces, solved.displacements, stresses, von_mises, figures, warnings
+    )
+
+
+def _body_fitted(cut: TaggedMesh, design_cells: int) -> tuple[TaggedMesh, list[str]]:
+    """Only the part is remeshed, which spares Mmg the void."""
+    dimension, volume = cut.dimension, cut.volumes.sum()
+    cells = float(np.clip(_CELL_SHARE[dimension] * design_cells, *_CELL_RANGE[dimension]))
+    hausdorff = _HAUSDORFF[dimension] * regular_size(volume, cells, dimension)
+    for closer in (1, 4):
+        try:
+            mesh = remesh_uniformly(
+                cut, cells, hausdorff=hausdorff / closer, ridge_degrees=_RIDGE_DEGREES / closer**0.5
+            )
+        except RemeshError as error:
+            reason = str(error)
+            continue
+        if abs(change := mesh.volumes.sum() / volume - 1) <= _VOLUME_CHANGE:
+            return mesh, []
+        reason = f"Mmg changed its volume by {change:+.1%}"
+    return cut, [
+        f"The part was verified on its cut cells, whose peak stress is less reliable: {reason}."
+    ]
+
+
+def _stresses(material: Elastic, mesh: TaggedMesh, displacement: Floats) -> Floats:
+    own = material.young * _core.quadratic_stresses(compiled(mesh), material.lame, displacement)
+    full = np.zeros((len(own), 3, 3))
+    full[:, : mesh.dimension, : mesh.dimension] = own
+    if material.plane == "strain":
+        full[:, 2, 2] = material.poisson * (own[:, 0, 0] + own[:, 1, 1])
+    return full
+
+
+def _von_mises(stresses: Floats) -> Floats:
+    pressure = np.trace(stresses, axis1=-2, axis2=-1)[..., None, None] / 3
+    return as_floats(np.sqrt(1.5 * ((stresses - pressure * np.eye(3)) ** 2).sum(axis=(-2, -1))))

@@ -1,0 +1,72 @@
+"""From a case to its problem and first mesh."""
+
+from dataclasses import replace
+
+from levity._case.model import Case
+from levity._mesh.simplex import TaggedMesh
+from levity._problem.domain import load_domain
+from levity._problem.forces import total_force
+from levity._problem.physics import check_physics
+from levity._problem.problem import AXES, Elastic, Load, Mirror, Problem, Support
+from levity._problem.tagging import tag
+from levity._remesh.mmg import RemeshError
+from levity._remesh.uniform import remesh_uniformly
+
+_AREA_CHANGE = 0.03  # A coarsely meshed hole gains about that much when it is refined.
+
+
+def build_problem(case: Case, *, resize: bool = True) -> tuple[Problem, TaggedMesh]:
+    source = load_domain(case)
+    mesh, patches = tag(case, source)
+    given = case.material
+    material = Elastic(given.young, given.poisson, given.plane, given.thickness or 1.0)
+    cases = [name.casefold() for name in case.load_cases]
+    loads = []
+    for number, load in enumerate(case.loads, 1):
+        patch = patches[f"loads[{number}]"]
+        total = total_force(mesh, patch, load.kind, load.value, material.thickness).tolist()
+        index = cases.index(load.case.casefold())
+        loads.append(Load(patch, load.kind, load.value, index, tuple(total)))
+    problem = Problem(
+        dimension=mesh.dimension,
+        volume=float(mesh.volumes.sum()),
+        material=material,
+        supports=tuple(
+            Support(
+                patches[f"supports[{n}]"], tuple(map(AXES.index, s.fix or AXES[: mesh.dimension]))
+            )
+            for n, s in enumerate(case.supports, 1)
+        ),
+        mirrors=tuple(
+            Mirror(patches[f"mirror[{n}]"], AXES.index(m.axis), m.at)
+            for n, m in enumerate(case.mirror, 1)
+        ),
+        loads=tuple(loads),
+        case_names=tuple(case.load_cases),
+        weights=tuple(case.load_cases.values()),
+        unit=source.unit,
+        notes=source.notes,
+    )
+    check_physics(problem, mesh, case.optimize.volume_fraction)
+    if resize and case.domain.cells and not source.generated:
+        return _resized(problem, mesh, case.domain.cells)
+    return problem, mesh
+
+
+def _resized(problem: Problem, mesh: TaggedMesh, cells: int) -> tuple[Problem, TaggedMesh]:
+    try:
+        resized = remesh_uniformly(mesh, cells)
+        check_patches(problem, mesh, resized)
+    except RemeshError as error:
+        note = f"The mesh is used as it is, not remeshed to domain.cells: {error}."
+        return replace(problem, notes=(*problem.notes, note)), mesh
+    return replace(problem, volume=float(resized.volumes.sum())), resized
+
+
+def check_patches(problem: Problem, old: TaggedMesh, new: TaggedMesh) -> None:
+    for use in (*problem.restraints, *problem.loads):
+        before, after = use.patch.area(old), use.patch.area(new)
+        if abs(after - before) > _AREA_CHANGE * before:
+            raise RemeshError(
+                f"Mmg changed the area of {use.patch.label} by {after / before - 1:+.1%}"
+            )

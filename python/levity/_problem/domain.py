@@ -1,0 +1,72 @@
+"""The domain's first mesh, from a box, a file or arrays."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from levity import _readers
+from levity._arrays import as_floats
+from levity._case.model import Case
+from levity._case.regions import Selector
+from levity._errors import InputError
+from levity._limits import require_room
+from levity._mesh.box import fill_grid, grid_ticks, spacing
+from levity._mesh.simplex import TaggedMesh
+from levity._problem.agreement import check_dimension
+from levity._problem.shapes import grid_planes, imprint, tolerance_for
+from levity._source import SourceMesh
+
+FIRST_CELLS = {2: 16_000, 3: 60_000}
+
+_FEWER = "Ask for fewer."
+
+
+def load_domain(case: Case) -> SourceMesh:
+    domain = case.domain
+    if domain.box is not None:
+        return _mesh_box(case)
+    if domain.cells is not None:
+        require_room(domain.cells, 2 if case.material.plane else 3, "domain.cells", _FEWER)
+    if domain.file is not None:
+        source = _readers.read_domain(Path(domain.file), domain.cells, domain.unit)
+    elif isinstance(domain.mesh, tuple | list) and len(domain.mesh) == 2:
+        source = _readers.from_arrays(*domain.mesh)
+    elif hasattr(domain.mesh, "cells_dict"):
+        source = _readers.from_meshio(domain.mesh)
+    elif hasattr(domain.mesh, "points") and hasattr(domain.mesh, "cells"):
+        source = _readers.from_arrays(domain.mesh.points, domain.mesh.cells)
+    else:
+        raise InputError("domain.mesh: must be (points, cells), a levity.Mesh or a meshio mesh")
+    check_dimension(case, source.points.shape[1])
+    require_room(len(source.cells), source.points.shape[1], "domain", "Use a coarser mesh.")
+    return source
+
+
+def _mesh_box(case: Case) -> SourceMesh:
+    corners = np.sort(as_floats(case.domain.box), axis=0)
+    dimension, tolerance = corners.shape[1], tolerance_for(corners)
+    check_dimension(case, dimension)
+    if np.ptp(corners, axis=0).min() < max(10 * tolerance, 1e-9 * abs(corners).max()):
+        raise InputError(
+            "domain.box: a side is below 1e-4 of the diagonal, or 1e-9 of the coordinates"
+        )
+    cells = case.domain.cells or FIRST_CELLS[dimension]
+    require_room(cells, dimension, "domain.cells", _FEWER)
+    patches = [s for use in (*case.supports, *case.loads) for s in use.region if not s.names]
+    kept = [s for keep in case.keep for s in keep.region if s.box]
+    planes = [grid_planes(shape, spacing(corners, cells)) for shape in patches + kept]
+    ticks = grid_ticks(corners, cells, np.vstack([corners, *planes]).T.tolist(), tolerance)
+    count = math.factorial(dimension) * math.prod(len(axis) - 1 for axis in ticks)
+    require_room(count, dimension, "domain.box", "Its grid follows every region: use fewer.")
+    return _fitted(SourceMesh(*fill_grid(ticks), generated=True), [s for s in patches if not s.box])
+
+
+def _fitted(source: SourceMesh, shapes: list[Selector]) -> SourceMesh:
+    if not shapes:
+        return source
+    mesh = TaggedMesh.plain(source.points, source.cells)
+    for shape in shapes:
+        mesh = imprint(mesh, shape)
+    return replace(source, points=mesh.points, cells=mesh.cells)

@@ -1,0 +1,94 @@
+"""The elastic problem, stated by tags so that it holds on every mesh of a run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from levity._arrays import Indices, as_indices
+from levity._mesh.simplex import TaggedMesh, facet_areas
+
+AXES = "xyz"
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Where a support or a load acts."""
+
+    label: str  # its place in the case, such as loads[2]
+    facet_refs: tuple[int, ...]
+    anchors: tuple[int, ...]  # positions in the mesh's list of anchors
+
+    def facets(self, mesh: TaggedMesh) -> Indices:
+        return mesh.facets[np.isin(mesh.facet_refs, self.facet_refs)]
+
+    def lone_vertices(self, mesh: TaggedMesh) -> Indices:
+        vertices = mesh.anchors[list(self.anchors)]
+        return vertices[vertices >= 0]
+
+    def vertices(self, mesh: TaggedMesh) -> Indices:
+        return as_indices(np.union1d(self.facets(mesh), self.lone_vertices(mesh)))
+
+    def area(self, mesh: TaggedMesh) -> float:
+        return float(facet_areas(mesh.points, self.facets(mesh)).sum())
+
+
+@dataclass(frozen=True)
+class Support:
+    patch: Patch
+    axes: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Mirror:
+    patch: Patch
+    axis: int
+    at: float
+
+
+@dataclass(frozen=True)
+class Load:
+    patch: Patch
+    kind: str  # traction, force, pressure or moment
+    value: tuple[float, ...]
+    case: int
+    total: tuple[float, ...]  # its force on the mesh as given, which remeshing must not change
+
+
+@dataclass(frozen=True)
+class Elastic:
+    young: float
+    poisson: float
+    plane: str | None
+    thickness: float
+
+    @property
+    def lame(self) -> tuple[float, float]:
+        """λ and μ for a Young's modulus of 1, which keeps any units in range."""
+        nu = self.poisson
+        return nu / ((1 + nu) * (1 - (nu if self.plane == "stress" else 2 * nu))), 0.5 / (1 + nu)
+
+
+@dataclass(frozen=True)
+class Problem:
+    dimension: int
+    volume: float  # of the modelled side of the domain
+    material: Elastic
+    supports: tuple[Support, ...]
+    mirrors: tuple[Mirror, ...]
+    loads: tuple[Load, ...]
+    case_names: tuple[str, ...]
+    weights: tuple[float, ...]
+    unit: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def copies(self) -> int:
+        """How many of the modelled side make the whole structure."""
+        return 1 << len(self.mirrors)
+
+    @property
+    def restraints(self) -> tuple[Support, ...]:
+        return self.supports + tuple(Support(m.patch, (m.axis,)) for m in self.mirrors)
+
+    def whole_compliance(self, by_case: list[float]) -> float:
+        return self.copies * sum(w * c for w, c in zip(self.weights, by_case, strict=True))

@@ -1,0 +1,88 @@
+"""The geometry of box, sphere and cylinder regions, and fitting a mesh to them."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from levity._arrays import Floats, Indices, as_floats, lengths
+from levity._case.regions import Selector
+from levity._mesh.simplex import TaggedMesh, diagonal
+from levity._mesh.split import along, crossing_edges, split_edges
+
+Distance = Callable[[Floats], Floats]
+
+
+def tolerance_for(points: Floats) -> float:
+    """Mesh files often round coordinates to six or seven digits."""
+    return 1e-5 * diagonal(points)
+
+
+def sides(shape: Selector) -> list[Distance]:
+    """Signed distances to the shape's smooth sides; all are at most zero inside it."""
+    first, *rest = as_floats(shape.vectors)
+    if sphere := shape.sphere:
+        return [lambda points: lengths(points - first) - sphere.radius]
+    if cylinder := shape.cylinder:
+        axis = (rest[0] - first) / np.linalg.norm(rest[0] - first)
+        ends = [partial(_height, first, -axis), partial(_height, rest[0], axis)]
+        return [*ends, lambda points: _radius(first, axis, points) - cylinder.radius]
+    low, high = np.minimum(first, rest[0]), np.maximum(first, rest[0])
+    axes = np.eye(len(low))
+    return [partial(_height, low, -a) for a in axes] + [partial(_height, high, a) for a in axes]
+
+
+def _height(origin: Floats, normal: Floats, points: Floats) -> Floats:
+    return as_floats(((points - origin) * normal).sum(axis=1))
+
+
+def _radius(origin: Floats, axis: Floats, points: Floats) -> Floats:
+    return lengths(points - origin - _height(origin, axis, points)[:, None] * axis)
+
+
+def distance(shape: Selector, points: Floats) -> Floats:
+    return as_floats(np.max([side(points) for side in sides(shape)], axis=0))
+
+
+def grid_planes(shape: Selector, spacing: float) -> Floats:
+    """Rows of coordinates that a box's grid should pass through, to follow or resolve a shape."""
+    vectors = as_floats(shape.vectors)
+    round_shape = shape.sphere or shape.cylinder
+    if round_shape is None:
+        return vectors
+    if round_shape.radius > 4 * spacing:
+        return vectors[:0]
+    across = np.ones(vectors.shape[1]) if shape.sphere else vectors[0] == vectors[1]
+    offsets = np.linspace(-1.125, 1.125, 10)[:, None] * round_shape.radius * across
+    return (vectors[:, None] + offsets).reshape(-1, vectors.shape[1])
+
+
+def follows(mesh: TaggedMesh, shape: Selector) -> bool:
+    """Whether no cell straddles the shape's surface."""
+    tolerance = tolerance_for(mesh.points)
+    corners = distance(shape, mesh.points)[mesh.cells]
+    inside = distance(shape, mesh.points[mesh.cells].mean(axis=1)) < 0
+    return not (np.where(inside[:, None], corners, -corners) > tolerance).any()
+
+
+def imprint(mesh: TaggedMesh, shape: Selector, margin: float = 0) -> TaggedMesh:
+    """Splits the edges that the shape's surface crosses, except within that share of an end."""
+    tolerance = tolerance_for(mesh.points)
+    for side in sides(shape):
+        values = side(mesh.points)
+        edges = crossing_edges(mesh.cells, np.where(abs(values) > tolerance, values, 0))
+        shares = _crossings(mesh.points, edges, side)
+        reach = lengths(mesh.points[edges[:, 1]] - mesh.points[edges[:, 0]])
+        near = distance(shape, along(mesh.points, edges, shares)) < reach
+        wanted = near & (abs(shares - 0.5) < 0.5 - margin)
+        mesh = split_edges(mesh, edges[wanted], shares[wanted])
+    return mesh
+
+
+def _crossings(points: Floats, edges: Indices, side: Distance) -> Floats:
+    start_inside = side(points[edges[:, 0]]) < 0
+    shares = np.full(len(edges), 0.5)
+    for halving in range(2, 44):
+        onward = (side(along(points, edges, shares)) < 0) == start_inside
+        shares += np.where(onward, 1, -1) * 0.5**halving
+    return shares

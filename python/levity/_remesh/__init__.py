@@ -1,0 +1,1 @@
+"""Mmg, kept at arm's length and checked."""

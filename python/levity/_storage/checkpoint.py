@@ -1,0 +1,130 @@
+"""checkpoint.h5, as docs/checkpoints.md describes it."""
+
+import hashlib
+import io
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import h5py
+import numpy as np
+from pydantic import TypeAdapter
+
+from levity._errors import InputError
+from levity._mesh.simplex import TaggedMesh
+from levity._optimize.run import Run
+from levity._optimize.settings import Settings
+from levity._optimize.state import Course, SolverMemory, State, Step
+from levity._problem.problem import Problem
+from levity._storage.folder import CHECKPOINT, PREVIOUS_CHECKPOINT, Folder
+
+FORMAT_VERSION = 1
+
+# HDF5 leaves this many bytes at the start to the user. The checksum stands there, so that damage
+# is found before the library reads any of it.
+_HEADER_BYTES = 512
+_HEADER = re.compile(rb"levity-checkpoint (\d{1,9}) sha256 ([0-9a-f]{64})\n\0+")
+_HISTORY = np.dtype([(field.name, field.type) for field in fields(Step)])
+
+
+@dataclass(frozen=True)
+class _Record:
+    case: dict[str, Any]
+    problem: Problem
+    settings: Settings
+    solid_compliance: float
+    course: Course
+    solver_iterations: tuple[int, ...]
+    seconds: dict[str, float]
+
+
+_RECORD = TypeAdapter(_Record)
+
+
+class _Unreadable(Exception):
+    pass
+
+
+def save_checkpoint(folder: Folder, run: Run, seconds: dict[str, float]) -> None:
+    state, buffer = run.state, io.BytesIO()
+    record = _Record(
+        run.case,
+        run.problem,
+        run.settings,
+        run.solid_compliance,
+        state.course,
+        state.solver.iterations,
+        seconds,
+    )
+    with h5py.File(buffer, "w", userblock_size=_HEADER_BYTES) as file:
+        file.attrs["format_version"] = FORMAT_VERSION
+        file["record"] = _RECORD.dump_json(record)
+        for field in fields(TaggedMesh):
+            file[f"mesh/{field.name}"] = getattr(state.mesh, field.name)
+        file["field"], file["shares"] = state.field, state.shares
+        file["history"] = np.array([tuple(vars(row).values()) for row in state.history], _HISTORY)
+        for age, displacements in enumerate(state.solver.displacements):
+            file[f"displacements/{age}"] = displacements
+        if state.solver.setup_chi is not None:
+            file["setup_chi"] = state.solver.setup_chi
+    data = buffer.getbuffer()
+    digest = hashlib.sha256(data[_HEADER_BYTES:]).hexdigest()
+    header = f"levity-checkpoint {FORMAT_VERSION} sha256 {digest}\n".encode()
+    data[:_HEADER_BYTES] = header.ljust(_HEADER_BYTES, b"\0")
+    folder.write(CHECKPOINT, data, keep_old_as=PREVIOUS_CHECKPOINT)
+
+
+def load_checkpoint(folder: Folder, warn: Callable[[str], None]) -> tuple[Run, dict[str, float]]:
+    """The run, and the seconds that it has taken so far."""
+    try:
+        return _parse(_checked_bytes(folder, CHECKPOINT))
+    except _Unreadable as fault:
+        try:
+            run, seconds = _parse(_checked_bytes(folder, PREVIOUS_CHECKPOINT))
+        except _Unreadable as other:
+            raise InputError(
+                f"{folder.path} holds no run that can go on: {fault}, and {other}. "
+                "Restore one from a copy, or start the run again."
+            ) from None
+        warn(f"{fault}, so the run goes on from the one before, at step {run.state.last.step}.")
+    # The next checkpoint must not push the damaged file into the good one's place.
+    folder.rename(PREVIOUS_CHECKPOINT, CHECKPOINT)
+    return run, seconds
+
+
+def _checked_bytes(folder: Folder, name: str) -> bytes:
+    try:
+        data = (folder.path / name).read_bytes()
+    except OSError as error:
+        raise _Unreadable(f"{name} cannot be read ({error.strerror})") from None
+    header = _HEADER.fullmatch(data[:_HEADER_BYTES])
+    digest = hashlib.sha256(memoryview(data)[_HEADER_BYTES:]).hexdigest()
+    if header and int(header[1]) > FORMAT_VERSION:
+        raise InputError(
+            f"{folder.path / name} has format version {int(header[1])}, and this Levity reads up "
+            f"to version {FORMAT_VERSION}. Upgrade Levity to resume it."
+        )
+    if not header or int(header[1]) < 1 or header[2].decode() != digest:
+        raise _Unreadable(f"{name} is damaged (its checksum does not match)")
+    return data
+
+
+def _parse(data: bytes) -> tuple[Run, dict[str, float]]:
+    with h5py.File(io.BytesIO(data), "r") as file:
+        record = _RECORD.validate_json(file["record"][()])
+        ages = range(len(file["displacements"]))
+        state = State(
+            mesh=TaggedMesh(**{name: values[()] for name, values in file["mesh"].items()}),
+            field=file["field"][()],
+            shares=file["shares"][()],
+            solver=SolverMemory(
+                tuple(file[f"displacements/{age}"][()] for age in ages),
+                file["setup_chi"][()] if "setup_chi" in file else None,
+                record.solver_iterations,
+            ),
+            course=record.course,
+            history=tuple(Step(*row) for row in file["history"][()].tolist()),
+        )
+    run = Run(record.case, record.problem, record.settings, record.solid_compliance, state)
+    return run, record.seconds

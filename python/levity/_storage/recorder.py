@@ -1,0 +1,54 @@
+"""Writing a run into its folder: as it goes on, when it is cut short, and at its end."""
+
+from contextlib import suppress
+from typing import Any
+
+from levity._clock import Clock
+from levity._errors import LevityError
+from levity._optimize.run import Run
+from levity._outcome import Outcome
+from levity._output.delivery import design_files, verified_files
+from levity._output.report import report_bytes
+from levity._output.summary import history_csv, outcome_summary, run_summary, summary_json
+from levity._storage.checkpoint import save_checkpoint
+from levity._storage.folder import VERIFIED_FILES, Folder
+from levity._storage.series import Series
+
+
+class Recorder:
+    def __init__(self, folder: Folder, run: Run, clock: Clock) -> None:
+        self.folder, self._clock = folder, clock
+        self._series = Series(folder, run.state)
+        self._saved: Run | None = None
+
+    def checkpoint(self, run: Run) -> None:
+        if run is self._saved:
+            return
+        with self._clock.phase("checkpoint"):
+            save_checkpoint(self.folder, run, self._clock.seconds())
+            self._saved = run
+            self._series.add(run.state, run.level_set())
+            self.folder.write("history.csv", history_csv(run.state.history))
+
+    def interrupted(self, run: Run) -> None:
+        """Does what the disk still allows; the cause of the stop is the error to report."""
+        with suppress(LevityError, MemoryError):
+            self.checkpoint(run)
+            summary = run_summary(run, "interrupted", self._clock.seconds())
+            self.folder.write("summary.json", summary_json(summary))
+
+    def deliver(self, outcome: Outcome) -> dict[str, Any]:
+        """Returns the summary, which is written last: with it, the folder is complete."""
+        with self._clock.phase("output"):
+            for name, data in design_files(outcome):
+                self.folder.write(name, data)
+            if outcome.verified:
+                for name, data in verified_files(outcome.run.problem, outcome.verified):
+                    self.folder.write(name, data)
+            else:  # They would be those of an earlier design.
+                self.folder.remove(*VERIFIED_FILES)
+            summary = outcome_summary(outcome, self._clock.seconds())
+            self.folder.write("report.html", report_bytes(outcome, summary, self.folder.path.name))
+        summary["seconds"] = self._clock.seconds()
+        self.folder.write("summary.json", summary_json(summary))
+        return summary
