@@ -2,24 +2,19 @@
 #pragma once
 
 #include <Eigen/LU>
-#include <cstdlib>
 
 #include "linalg/products.hpp"
 
 namespace levity {
-inline double knob(const char* name, double fallback) {
-  const char* s = std::getenv(name);
-  return s ? std::atof(s) : fallback;
-}
 
 // For each node, the values of its B unknowns in M motions that cost almost no energy.
 template <int B, int M>
 using Modes = std::vector<Eigen::Matrix<double, B, M>>;
 
 // Couplings weaker than this, as from solid to void, do not put two nodes in one aggregate.
-inline const double kStrongCoupling = knob("THETA", 0.05);
-// 4 / (3 ρ), where ρ, the spectral radius of D⁻¹A, is close to 2.3 for simplices.
-inline const double kProlongationDamping = knob("OMEGA", 0.58);
+inline constexpr double kStrongCoupling = 0.03;
+// 4 / (3 ρ), where ρ, the spectral radius of D⁻¹A, is a little over 2 for simplices.
+inline constexpr double kProlongationDamping = 0.62;
 
 // |A_ij| / sqrt(|A_ii| |A_jj|) for each entry, and zero on the diagonal.
 template <int B>
@@ -69,8 +64,7 @@ inline std::vector<int> aggregate(const Graph& pattern, const std::vector<float>
       return best;
     });
   };
-  seed_aggregates(static_cast<int>(knob("LEAST", 3)), true);
-  if (knob("SECOND", 0) > 0) seed_aggregates(static_cast<int>(knob("SECOND", 0)), false);
+  seed_aggregates(3, true);
   join_strongest(threshold);
   seed_aggregates(2, false);
   join_strongest(0);
@@ -118,7 +112,7 @@ BlockMatrix<double, B, M> tentative_prolongation(const std::vector<int>& owner,
 template <int B, int M>
 BlockMatrix<double, B, M> smoothed_prolongation(const Matrix<B>& a, const Modes<B, M>& modes,
                                                 Modes<M, M>& coarse, int depth) {
-  const double threshold = kStrongCoupling * std::pow(knob("DECAY", 0.5), depth);
+  const double threshold = kStrongCoupling * std::pow(0.5, depth);
   const auto owner = aggregate(a.pattern, coupling_strengths(a), threshold);
   const auto tentative = tentative_prolongation<B, M>(owner, modes, coarse);
   auto p = product(a, tentative);

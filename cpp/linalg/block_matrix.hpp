@@ -2,12 +2,15 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <memory>
+#include <cstdint>
 
 #include "mesh/graph.hpp"
 #include "parallel/simd.hpp"
+#include "parallel/storage.hpp"
 
 namespace levity {
+
+inline constexpr int kPrefetch = 2048;
 
 template <class T, int R, int C = R>
 class BlockMatrix {
@@ -19,11 +22,11 @@ class BlockMatrix {
   int columns = 0;
 
   BlockMatrix() = default;
-  // The values start unset, so that the threads that fill them also fault their pages in.
+  // The values start unset.
   BlockMatrix(Graph sparsity, int block_columns)
       : pattern(std::move(sparsity)),
         columns(block_columns),
-        values_(new T[pattern.items.size() * R * C + kLanePadding]) {
+        values_(allocate<T>(pattern.items.size() * R * C + kLanePadding)) {
     std::fill_n(data(static_cast<int>(pattern.items.size())), kLanePadding, T{0});
   }
 
@@ -43,10 +46,15 @@ class BlockMatrix {
     return std::max(1, static_cast<int>(12000 / row_cost));
   }
 
+  // `Ahead` is how many bytes from here to prefetch: negative in a backward sweep.
+  template <int Ahead = kPrefetch>
   [[gnu::always_inline]] typename Column::Vector row_times(int row, const T* x) const {
     typename Column::Vector sums[C] = {};  // one for each column hides the additions' latency
     for (int entry = begin(row); entry < end(row); ++entry) {
       const T* values = data(entry);
+      if constexpr (R * C > 4)
+        for (unsigned line = 0; line < sizeof(Block); line += 80)
+          __builtin_prefetch(reinterpret_cast<void*>(std::uintptr_t(values) + Ahead + line));
       const T* factors = x + std::size_t{C} * column(entry);
       for (int c = 0; c < C; ++c) sums[c] += Column::load(values + R * c) * factors[c];
     }
@@ -67,7 +75,7 @@ class BlockMatrix {
   }
 
  private:
-  std::unique_ptr<T[]> values_;
+  Storage<T> values_;
 };
 
 template <int B>

@@ -32,11 +32,17 @@ void warm_start(const Matrix<B>& a, View b, std::span<const View> earlier, Value
   std::vector<Values> basis(count), images(count, Values(size));
   Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(count, count);
   Eigen::VectorXd work(count);
-  for (int k = 0; k < count; ++k) {
-    // Successive solutions are nearly parallel; their differences are not.
+  // Successive solutions are nearly parallel; their differences are not.
+  for (int k = 0; k < count; ++k)
     basis[k] =
         tabulate<double>(size, [&](int i) { return earlier[k][i] - (k ? earlier[k - 1][i] : 0); });
-    a.multiply(basis[k].data(), images[k].data());
+  // All products of a row come together, so the matrix is read from memory once.
+  for_blocks(a.rows(), a.grain(), wide([&](int first, int last) {
+               for (int row = first; row < last; ++row)
+                 for (int k = 0; k < count; ++k)
+                   Lanes<double, B>::store(a.row_times(row, basis[k].data()), &images[k][B * row]);
+             }));
+  for (int k = 0; k < count; ++k) {
     work[k] = dot(b, basis[k]);
     for (int j = 0; j <= k; ++j) gram(k, j) = dot(basis[j], images[k]);
   }

@@ -46,8 +46,12 @@ class GaussSeidel {
 
   // The backward sweep, which makes a cycle symmetric.
   void postsmooth(const float* b, float* x) const {
-    sweep<false>(
-        [&](int row) { relax(row, b, earlier_.row_times(row, x) + later_.row_times(row, x), x); });
+    sweep<false>([&](int row) {
+      relax(row, b,
+            earlier_.template row_times<-kPrefetch>(row, x) +
+                later_.template row_times<-kPrefetch>(row, x),
+            x);
+    });
   }
 
  private:

@@ -2,7 +2,6 @@
 // formed in double precision, where soft modes survive cancellation; the cycle runs in single.
 #pragma once
 
-#include <cstdio>
 #include <optional>
 
 #include "linalg/aggregation.hpp"
@@ -59,9 +58,6 @@ Cycle correction(const Matrix<B>& a, const BlockMatrix<double, B, C>& prolongati
   const auto up = std::make_shared<BlockMatrix<float, B, C>>(converted<float>(prolongation));
   restriction = {};
   const int rows = coarse.rows();
-  if (knob("SHOW", 0))
-    std::printf("  %d x %zu -> P %zu -> %d x %zu\n", a.rows(), a.pattern.items.size(),
-                prolongation.pattern.items.size(), rows, coarse.pattern.items.size());
   Cycle solve =
       C * rows <= kCoarsestUnknowns
           ? direct_cycle(std::move(coarse))

@@ -10,10 +10,12 @@ enum class Characteristic { kCut, kNodal };
 
 template <int Dim>
 double solid_share(const Point<Dim + 1>& phi, Characteristic rule) {
+  if (phi.minCoeff() >= 0) return 1;
+  if (phi.maxCoeff() < 0) return 0;
   std::array<double, Dim + 1> in{}, out{};
   int inside = 0, outside = 0;
   for (int a = 0; a <= Dim; ++a) (phi[a] >= 0 ? in[inside++] : out[outside++]) = phi[a];
-  if (rule == Characteristic::kNodal || inside == 0 || outside == 0) return inside / (Dim + 1.0);
+  if (rule == Characteristic::kNodal) return inside / (Dim + 1.0);
 
   const auto reach = [](double from, double to) { return from / (from - to); };
   const auto corner = [&](double apex, const auto& base) {

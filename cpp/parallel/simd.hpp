@@ -23,6 +23,15 @@ struct Lanes {
   }
 };
 
+// A one-lane vector would travel through memory; a plain number stays in a register.
+template <class T>
+struct Lanes<T, 1> {
+  static constexpr int kWidth = 1;
+  using Vector = T;
+  static T load(const T* from) { return *from; }
+  static void store(T value, T* to) { *to = value; }
+};
+
 inline constexpr int kLanePadding = 4;
 
 #if defined(__x86_64__)

@@ -12,23 +12,22 @@ namespace {
 static_assert(std::is_same_v<MMG5_int, int>, "Mmg must be built with 32-bit indices");
 
 // Mmg2d's and Mmg3d's names for the same things.
-#define LEVITY_MMG_NAMES(PREFIX)                                                           \
-  static constexpr auto init = PREFIX##_Init_mesh, release = PREFIX##_Free_all;            \
-  static constexpr auto set_vertices = PREFIX##_Set_vertices;                              \
-  static constexpr auto get_vertices = PREFIX##_Get_vertices;                              \
-  static constexpr auto set_corner = PREFIX##_Set_corner;                                  \
-  static constexpr auto set_required = PREFIX##_Set_requiredVertex;                        \
-  static constexpr auto set_metric_size = PREFIX##_Set_solSize;                            \
-  static constexpr auto set_lengths = PREFIX##_Set_scalarSols;                             \
-  static constexpr auto set_tensors = PREFIX##_Set_tensorSols;                             \
-  static constexpr auto set_integer = PREFIX##_Set_iparameter;                             \
-  static constexpr auto set_real = PREFIX##_Set_dparameter;                                \
-  static constexpr int verbose = PREFIX##_IPARAM_verbose, angle = PREFIX##_IPARAM_angle,   \
-                       keep_given_sizes = PREFIX##_IPARAM_nosizreq,                        \
-                       any_topology = PREFIX##_IPARAM_nofem, h_min = PREFIX##_DPARAM_hmin, \
-                       h_max = PREFIX##_DPARAM_hmax, hausdorff = PREFIX##_DPARAM_hausd,    \
-                       gradation = PREFIX##_DPARAM_hgrad,                                  \
-                       required_gradation = PREFIX##_DPARAM_hgradreq,                      \
+#define LEVITY_MMG_NAMES(PREFIX)                                                                  \
+  static constexpr auto init = PREFIX##_Init_mesh, release = PREFIX##_Free_all;                   \
+  static constexpr auto set_vertices = PREFIX##_Set_vertices;                                     \
+  static constexpr auto get_vertices = PREFIX##_Get_vertices;                                     \
+  static constexpr auto set_corner = PREFIX##_Set_corner;                                         \
+  static constexpr auto set_required = PREFIX##_Set_requiredVertex;                               \
+  static constexpr auto set_metric_size = PREFIX##_Set_solSize;                                   \
+  static constexpr auto set_lengths = PREFIX##_Set_scalarSols;                                    \
+  static constexpr auto set_tensors = PREFIX##_Set_tensorSols;                                    \
+  static constexpr auto set_integer = PREFIX##_Set_iparameter;                                    \
+  static constexpr auto set_real = PREFIX##_Set_dparameter;                                       \
+  static constexpr int verbose = PREFIX##_IPARAM_verbose, angle = PREFIX##_IPARAM_angle,          \
+                       keep_given_sizes = PREFIX##_IPARAM_nosizreq, h_min = PREFIX##_DPARAM_hmin, \
+                       h_max = PREFIX##_DPARAM_hmax, hausdorff = PREFIX##_DPARAM_hausd,           \
+                       gradation = PREFIX##_DPARAM_hgrad,                                         \
+                       required_gradation = PREFIX##_DPARAM_hgradreq,                             \
                        ridge_degrees = PREFIX##_DPARAM_angleDetection;
 
 template <int Dim>

@@ -210,7 +210,8 @@ class Case(Table):
 
     @classmethod
     def advice(cls, key: str) -> str:
-        for name, table in {"material": Material, **SETTING_TABLES}.items():
+        homes: dict[str, type[Table]] = {"material": Material, **SETTING_TABLES}
+        for name, table in homes.items():
             if key in table.known_keys():
                 return f"It belongs under [{name}]."
         return super().advice(key)

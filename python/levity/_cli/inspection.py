@@ -75,7 +75,7 @@ def _inspect_file(path: Path, unit: str | None) -> _Findings:
     facts["volume"] = source.exact_volume or facts["volume"]
     regions = {group.qualified: _region_facts(mesh, group) for group in source.groups}
     # A name that several regions share works in a case too, so it is listed with its choices.
-    shared = {g.name: [] for g in source.groups if g.name not in regions}  # type: dict[str, list[str]]
+    shared: dict[str, list[str]] = {g.name: [] for g in source.groups if g.name not in regions}
     for group in source.groups:
         shared.get(group.name, []).append(group.qualified)
     facts["regions"] = regions | {

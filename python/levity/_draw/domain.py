@@ -48,7 +48,7 @@ def draw_regions(mesh: TaggedMesh, groups: Sequence[Group]) -> Image.Image:
         return tiled([view.image(as_floats(palette)[owner]) for view in views], columns=2)
     sheet = Sheet(mesh.points)
     sheet.fill(mesh.points[mesh.cells], VOID)
-    shown = [np.flatnonzero(owner == number) for number in range(len(covers))]
+    shown = [as_indices(np.flatnonzero(owner == number)) for number in range(len(covers))]
     for facets, colour in zip(shown, palette, strict=False):
         sheet.stroke(mesh.points[mesh.facets[facets]], colour, 6)
     for facets, name in zip(shown, names, strict=True):
@@ -93,7 +93,7 @@ def _covered_facets(mesh: TaggedMesh, group: Group) -> Indices:
     if group.kind == "facets":
         covered = find_rows(mesh.facets, group.members) >= 0
     elif group.kind == "vertices":
-        covered = vertex_mask(mesh, group.members)[mesh.facets].all(axis=1)
+        covered = np.asarray(vertex_mask(mesh, group.members)[mesh.facets].all(axis=1))
     else:
         covered = np.isin(facet_cells(mesh), group.members)
     return as_indices(np.flatnonzero(covered))

@@ -16,8 +16,8 @@ from levity._mesh.topology import facet_joints
 # Azimuth from the -y axis and elevation, in degrees, with z up.
 ABOVE, BELOW = (32.0, 28.0), (212.0, -24.0)
 
-_LIGHTS = (((-0.35, 0.55, 0.76), 0.62), ((0.8, -0.1, 0.59), 0.18))  # in the camera's frame
-_AMBIENT, _GLOSS = 0.3, 45
+_LIGHTS = (((-0.35, 0.55, 0.76), 0.58), ((0.7, -0.45, 0.55), 0.25))  # in the camera's frame
+_AMBIENT, _GLOSS = 0.42, 30
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,9 @@ def grid_ticks(
 ) -> list[Floats]:
     """The grid's coordinates along each axis, for about that many simplices."""
     dimension = corners.shape[1]
-    breaks = [_breaks(*corners[:, axis], planes[axis], tolerance) for axis in range(dimension)]
+    breaks = [
+        _breaks(low, high, at, tolerance) for low, high, at in zip(*corners, planes, strict=True)
+    ]
     size = spacing(corners, cells)
     for _ in range(30):  # Thin boxes and many planes add cells that the spacing did not foresee.
         counts = [np.maximum(1, np.round(np.diff(at) / size)) for at in breaks]

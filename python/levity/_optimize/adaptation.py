@@ -1,12 +1,11 @@
 """The paper's adaptMesh: a metric that meets the cell budget, and Mmg with a way back."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
 
 from levity import _core
-from levity._arrays import Floats, Mask, inner
+from levity._arrays import Floats, Mask, as_floats, inner
 from levity._limits import require_room
 from levity._mesh.simplex import TaggedMesh, compiled, regular_size
 from levity._optimize.settings import Settings
@@ -15,20 +14,15 @@ from levity._problem.build import check_patches
 from levity._problem.problem import Problem
 from levity._remesh.mmg import Options, RemeshError, boundary_hausdorff, remesh
 
-
-def knob(n, d):
-    return float(os.environ.get(n, d))
-
-
-MAX_STRETCH = {2: 100.0, 3: knob("STRETCH", 20.0)}
+MAX_STRETCH = {2: 100.0, 3: 20.0}
 # The shortest and longest lengths, as multiples of the budget's mean length.
 SIZE_RANGE = {
-    2: (1 / knob("HMIN", 30), knob("HMAX", 8.0)),
-    3: (1 / knob("HMIN", 8), knob("HMAX", 5.0)),
+    2: (1 / 30, 8.0),
+    3: (1 / 8, 5.0),
 }
 
-_INTERIOR_SHARE, _MOST_INTERIOR_SHARE = knob("SHARE", 0.5), 0.75  # of the budget
-_FIRST_YIELD = {2: 1.0, 3: 1.2}  # Mmg's cells for each predicted one, until it is measured
+_INTERIOR_SHARE, _MOST_INTERIOR_SHARE = 0.5, 0.75  # of the budget
+_FIRST_YIELD = {2: 1.0, 3: 1.25}  # Mmg's cells for each predicted one, until it is measured
 _MILD_STRETCH = 3.0
 
 
@@ -87,7 +81,9 @@ def _metric(
         h_min /= 1000  # The tolerance sets the size, so the bound must not hide its cost.
     sizes = np.zeros(len(field))
     if settings.graded and interior.any():
-        solid = inner(_core.solid_shares(compiled(mesh), interior - 0.5, nodal=True), mesh.volumes)
+        solid = inner(
+            _core.solid_shares(compiled(mesh), as_floats(interior) - 0.5, nodal=True), mesh.volumes
+        )
         sizes[interior] = h_iso = _interior_size(
             settings, solid, budget / cell_yield, dimension, warnings
         )
@@ -96,7 +92,7 @@ def _metric(
     size_field = _core.SizeField(compiled(mesh), field, sizes, h_min, h_max, stretch)
     tol = _tolerance(settings, size_field, cell_yield, dimension, warnings)
     hausdorff = boundary_hausdorff(mesh, mean) / (4 if mild else 1)
-    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff, knob("HGRAD", 0))
+    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff)
     return _Metric(size_field.tensors(tol), options)
 
 

@@ -15,7 +15,7 @@ from levity._problem.problem import Problem
 from levity._problem.restraints import bodies, fixed_axes, pin_free_motions
 
 # On the error's energy, which is also the compliance's relative error.
-TOLERANCE = 1e-6
+TOLERANCE = 5e-7
 _MAX_ITERATIONS = 2000
 _REMEMBERED_SOLUTIONS = 4
 _SETUP_COST = 20  # building the multigrid levels, in iterations

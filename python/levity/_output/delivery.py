@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from levity._arrays import Floats
 from levity._draw.canvas import LOAD, SUPPORT, captioned, png_bytes
 from levity._draw.design import draw_design
 from levity._outcome import Outcome
@@ -32,7 +33,7 @@ def design_files(outcome: Outcome) -> Iterator[tuple[str, bytes]]:
 
 
 def verified_files(problem: Problem, verified: Verified) -> Iterator[tuple[str, bytes]]:
-    fields = {}
+    fields: dict[str, Floats] = {}
     for name, values in {
         "displacement": [in_space(u) for u in verified.displacements],
         "von_mises": list(verified.von_mises),

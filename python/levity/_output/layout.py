@@ -20,7 +20,8 @@ def stl_bytes(surface: Surface) -> bytes:
     distinct = len(np.unique(rounded, axis=0)) == len(points)
     if not distinct or abs(rounded - points).max() > 1e-5 * diagonal(points):
         rows = np.hstack([normals, corners.reshape(-1, 9)]).tolist()
-        return f"solid levity\n{''.join(_STL_FACET % tuple(r) for r in rows)}endsolid levity\n".encode()
+        facets = "".join(_STL_FACET % tuple(row) for row in rows)
+        return f"solid levity\n{facets}endsolid levity\n".encode()
     records = np.zeros(len(corners), _STL_RECORD)
     records["normal"], records["corners"] = normals, corners
     return b"Levity design".ljust(80) + len(records).to_bytes(4, "little") + records.tobytes()

@@ -1,6 +1,5 @@
 """Solving the part itself: a body-fitted mesh, quadratic elements and no ersatz material."""
 
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,19 +18,14 @@ from levity._problem.problem import Elastic, Problem
 from levity._remesh.mmg import RemeshError
 from levity._remesh.uniform import remesh_uniformly
 
-
-def knob(n, d):
-    return float(os.environ.get(n, d))
-
-
 PERCENTILE = 99  # by volume
 
 _TOLERANCE = 1e-10  # on the energy; stresses need more than the compliance does
 # The part's cells for each of the design mesh's, and their least and greatest number.
-_CELL_SHARE = {2: 1.0, 3: knob("VSHARE", 0.25)}
-_CELL_RANGE = {2: (4_000, 200_000), 3: (15_000, 200_000)}
-_HAUSDORFF = {2: 1 / 200, 3: 1 / knob("VHAUS", 30)}  # of the cells' size
-_RIDGE_DEGREES = knob("VRIDGE", 60)  # The cut surface is rough below this.
+_CELL_SHARE = {2: 0.75, 3: 0.35}
+_CELL_RANGE = {2: (4_000, 200_000), 3: (20_000, 200_000)}
+_HAUSDORFF = {2: 1 / 100, 3: 1 / 15}  # of the cells' size
+_RIDGE_DEGREES = 75  # The cut surface is rough below this.
 _VOLUME_CHANGE = 0.01
 
 

@@ -64,9 +64,7 @@ def _resized(problem: Problem, mesh: TaggedMesh, cells: int) -> tuple[Problem, T
 
 
 def check_patches(problem: Problem, old: TaggedMesh, new: TaggedMesh) -> None:
-    for use in (*problem.restraints, *problem.loads):
-        before, after = use.patch.area(old), use.patch.area(new)
+    for patch in [use.patch for use in problem.restraints] + [use.patch for use in problem.loads]:
+        before, after = patch.area(old), patch.area(new)
         if abs(after - before) > _AREA_CHANGE * before:
-            raise RemeshError(
-                f"Mmg changed the area of {use.patch.label} by {after / before - 1:+.1%}"
-            )
+            raise RemeshError(f"Mmg changed the area of {patch.label} by {after / before - 1:+.1%}")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from levity import _readers
-from levity._arrays import as_floats
+from levity._arrays import Floats, as_floats
 from levity._case.model import Case
 from levity._case.regions import Selector
 from levity._errors import InputError
@@ -26,7 +26,7 @@ _FEWER = "Ask for fewer."
 def load_domain(case: Case) -> SourceMesh:
     domain = case.domain
     if domain.box is not None:
-        return _mesh_box(case)
+        return _mesh_box(case, np.sort(as_floats(domain.box), axis=0))
     if domain.cells is not None:
         require_room(domain.cells, 2 if case.material.plane else 3, "domain.cells", _FEWER)
     if domain.file is not None:
@@ -44,8 +44,7 @@ def load_domain(case: Case) -> SourceMesh:
     return source
 
 
-def _mesh_box(case: Case) -> SourceMesh:
-    corners = np.sort(as_floats(case.domain.box), axis=0)
+def _mesh_box(case: Case, corners: Floats) -> SourceMesh:
     dimension, tolerance = corners.shape[1], tolerance_for(corners)
     check_dimension(case, dimension)
     if np.ptp(corners, axis=0).min() < max(10 * tolerance, 1e-9 * abs(corners).max()):
@@ -54,7 +53,8 @@ def _mesh_box(case: Case) -> SourceMesh:
         )
     cells = case.domain.cells or FIRST_CELLS[dimension]
     require_room(cells, dimension, "domain.cells", _FEWER)
-    patches = [s for use in (*case.supports, *case.loads) for s in use.region if not s.names]
+    regions = [use.region for use in case.supports] + [use.region for use in case.loads]
+    patches = [selector for region in regions for selector in region if not selector.names]
     kept = [s for keep in case.keep for s in keep.region if s.box]
     planes = [grid_planes(shape, spacing(corners, cells)) for shape in patches + kept]
     ticks = grid_ticks(corners, cells, np.vstack([corners, *planes]).T.tolist(), tolerance)

@@ -20,7 +20,7 @@ def fixed_axes(problem: Problem, mesh: TaggedMesh, nodes: Nodes) -> Mask:
     for support in problem.restraints:
         on_facets = nodes.of_facets(support.patch.facets(mesh))
         held = np.union1d(on_facets, nodes.of_vertices(support.patch.lone_vertices(mesh)))
-        fixed[np.ix_(held, support.axes)] = True
+        fixed[held[:, None], support.axes] = True
     return fixed
 
 
@@ -60,7 +60,7 @@ def loose_bodies(
 def pin_free_motions(points: Floats, labels: Indices, fixed: Mask, forces: Floats) -> Mask:
     """Fixes one more unknown for each free motion. Balanced loads leave no reaction on it."""
     pinned = fixed.copy()
-    loaded = forces.any(axis=(0, 2))
+    loaded = np.asarray(forces.any(axis=(0, 2)))
     for body in loose_bodies(points, labels, fixed, forces):
         # Loaded nodes are always solid, and the middle of them keeps a symmetric part in place.
         own, is_loaded = points[body.nodes], loaded[body.nodes]

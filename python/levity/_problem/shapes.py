@@ -1,6 +1,6 @@
 """The geometry of box, sphere and cylinder regions, and fitting a mesh to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -18,7 +18,7 @@ def tolerance_for(points: Floats) -> float:
     return 1e-5 * diagonal(points)
 
 
-def sides(shape: Selector) -> list[Distance]:
+def sides(shape: Selector) -> Sequence[Distance]:
     """Signed distances to the shape's smooth sides; all are at most zero inside it."""
     first, *rest = as_floats(shape.vectors)
     if sphere := shape.sphere:

@@ -1,6 +1,7 @@
 """One call of Mmg, whose result is trusted only once it has been checked."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def remesh(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
         raise RemeshError(f"Mmg gave an invalid mesh ({fault})") from None
 
 
-def _retagged(mesh: TaggedMesh, **tags: Indices) -> TaggedMesh:
+def _retagged(mesh: TaggedMesh, **tags: Any) -> TaggedMesh:
     """The same points and cells, so their compiled form is shared."""
     new = replace(mesh, **tags)
     vars(new)["_compiled"] = compiled(mesh)

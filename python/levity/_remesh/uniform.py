@@ -7,8 +7,8 @@ import numpy as np
 from levity._mesh.simplex import TaggedMesh, regular_size
 from levity._remesh.mmg import Options, boundary_hausdorff, remesh
 
-# Mmg's cells are not regular, and its edges come out a little longer than asked.
-_DELIVERED = {2: 1.0, 3: 1.1}
+# Mmg's cells for each regular one that the size would give.
+_DELIVERED = {2: 1.0, 3: 1.45}
 
 
 def remesh_uniformly(mesh: TaggedMesh, cells: float, **changes: float) -> TaggedMesh:
