@@ -8,6 +8,7 @@ from levity._errors import LevityError
 from levity._optimize.run import Run
 from levity._optimize.schedule import Schedule
 from levity._part.cut import Part, cut_part
+from levity._part.load_path import broken_load_path
 from levity._part.surface import count_pieces
 from levity._part.verification import Verified, verify_part
 
@@ -31,13 +32,14 @@ def conclude(run: Run, clock: Clock) -> Outcome:
     with clock.phase("cut"):
         phi = run.level_set()
         part = cut_part(problem, state.mesh, phi)
-    status = _loop_status(run) if part.carries_loads else "disconnected"
-    warnings = _design_warnings(run, status, part)
-    verified, failure = None, None
-    if run.settings.verify:
+        broken = broken_load_path(problem, part.mesh, state.last.compliance)
+    status = "disconnected" if broken else _loop_status(run)
+    warnings = _design_warnings(run, status, part, broken)
+    verified, failure = None, broken
+    if run.settings.verify and not broken:
         try:
             with clock.phase("verify"):
-                verified = verify_part(problem, part, state.last.cells, state.last.compliance)
+                verified = verify_part(problem, part.mesh, state.last.cells, state.last.compliance)
         except (LevityError, MemoryError) as error:
             failure = str(error).rstrip(".") or "out of memory"
             warnings.append(f"The part could not be verified: {failure}.")
@@ -46,7 +48,7 @@ def conclude(run: Run, clock: Clock) -> Outcome:
         if abs(gap := verified.figures["gap"]) > _LARGE_GAP[problem.dimension]:
             warnings.append(
                 f"The part's own compliance differs from the optimizer's by {gap:+.0%}. Trust the "
-                "verified figure; more cells (adapt.cells) usually narrow the gap."
+                "verified figure; more cells or a smaller chi_min usually narrow the gap."
             )
     return Outcome(run, status, phi, part, verified, failure, tuple(warnings))
 
@@ -57,17 +59,17 @@ def _loop_status(run: Run) -> str:
     return "max_steps" if run.state.last.step >= run.settings.max_steps else "interrupted"
 
 
-def _design_warnings(run: Run, status: str, part: Part) -> list[str]:
+def _design_warnings(run: Run, status: str, part: Part, broken: str | None) -> list[str]:
     warnings = []
     if status == "max_steps":
         warnings.append(
             f"The design had not settled after {run.state.last.step} steps. Resume with a larger "
             "optimize.max_steps to go on."
         )
-    if status == "disconnected":
+    if broken:
         warnings.append(
-            "The load path is broken: the part does not connect every load to its supports. Use "
-            "more cells, a larger volume_fraction or a smaller tau."
+            f"The load path is broken: {broken}. Use more cells, a larger volume_fraction, or a "
+            "smaller tau or chi_min."
         )
     elif (pieces := count_pieces(run.problem, part.mesh)) > 1:
         warnings.append(f"The part is in {pieces} separate pieces.")

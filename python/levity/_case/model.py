@@ -142,7 +142,7 @@ class Optimize(Table):
     tau: NotNegative | None = None
     gamma: NotNegative | None = None
     dt: Positive = 0.1
-    chi_min: Annotated[Number, Field(ge=1e-9, lt=1)] = 1e-3
+    chi_min: Annotated[Number, Field(ge=1e-9, lt=1)] = 1e-4
     ctol: NotNegative = 1e-4
     max_steps: Count = 600
     characteristic: Annotated[Literal["cut", "nodal"], AnyCase] = "cut"

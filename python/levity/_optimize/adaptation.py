@@ -12,6 +12,7 @@ from levity._optimize.settings import Settings
 from levity._optimize.state import Adaptation
 from levity._problem.build import check_patches
 from levity._problem.problem import Problem
+from levity._problem.resolution import sizes_near_patches
 from levity._remesh.mmg import Options, RemeshError, boundary_hausdorff, remesh
 
 MAX_STRETCH = {2: 100.0, 3: 20.0}
@@ -84,10 +85,9 @@ def _metric(
         solid = inner(
             _core.solid_shares(compiled(mesh), as_floats(interior) - 0.5, nodal=True), mesh.volumes
         )
-        sizes[interior] = h_iso = _interior_size(
-            settings, solid, budget / cell_yield, dimension, warnings
-        )
-        h_min, h_max = min(h_min, h_iso), max(h_max, h_iso)
+        h_iso = _interior_size(settings, solid, budget / cell_yield, dimension, warnings)
+        sizes[interior] = sizes_near_patches(problem, mesh, h_iso)[interior]
+        h_min, h_max = min(h_min, sizes[interior].min()), max(h_max, h_iso)
     stretch = _MILD_STRETCH if mild else MAX_STRETCH[dimension]
     size_field = _core.SizeField(compiled(mesh), field, sizes, h_min, h_max, stretch)
     tol = _tolerance(settings, size_field, cell_yield, dimension, warnings)

@@ -1,7 +1,5 @@
 """The level-set method: lines 3 and 5 to 7 of the paper's Algorithm 1."""
 
-from functools import cached_property
-
 import numpy as np
 
 from levity import _core
@@ -13,9 +11,12 @@ from levity._optimize.method import Method
 class LevelSet(Method):
     void = -1.0
 
-    @cached_property
-    def _evolution(self) -> _core.Evolution:
-        return _core.Evolution(compiled(self.mesh), self.settings.tau, self.settings.dt)
+    _kept: tuple[float, _core.Evolution] | None = None
+
+    def _evolution(self, dt: float) -> _core.Evolution:
+        if self._kept is None or self._kept[0] != dt:
+            self._kept = dt, _core.Evolution(compiled(self.mesh), self.settings.tau, dt)
+        return self._kept[1]
 
     @property
     def _nodal(self) -> bool:
@@ -31,10 +32,10 @@ class LevelSet(Method):
         return self.settings.chi_min + (1 - self.settings.chi_min) * shares
 
     def improve(
-        self, field: Floats, shares: Floats, displacements: Floats, volume: float
+        self, field: Floats, shares: Floats, displacements: Floats, volume: float, pace: float
     ) -> Floats:
         derivative = self.chi(shares) * self.weighted(_core.topological_derivative, displacements)
-        evolved = self._evolution.advance(
+        evolved = self._evolution(pace * self.settings.dt).advance(
             field, _core.vertex_means(compiled(self.mesh), derivative)
         )
         return self._shifted(evolved, volume, least_shift=0)  # The multiplier θ is not negative.

@@ -13,7 +13,7 @@ def optimize_steps(bench: Workbench, state: State) -> Iterator[State]:
         schedule = Schedule(bench.settings, state)
         if schedule.converged:
             return
-        draft = bench.improve_design(state, schedule.volume_fraction)
+        draft = bench.improve_design(state, schedule.volume_fraction, schedule.pace)
         if schedule.adapt_now:
             draft = bench.adapt_and_project(draft)
         state = bench.solve_state(draft)

@@ -21,8 +21,7 @@ class Method(ABC):
     def __init__(self, problem: Problem, settings: Settings, mesh: TaggedMesh) -> None:
         self.problem, self.settings, self.mesh = problem, settings, mesh
         solid, empty = mesh.vertices_of(KEPT_SOLID), mesh.vertices_of(KEPT_VOID)
-        for load in problem.loads:
-            solid[load.patch.vertices(mesh)] = True
+        solid |= problem.loaded_vertices(mesh)
         self.lower = np.where(solid, 1.0, self.void)
         self.upper = np.where(empty, self.void, 1.0)
         # Where solid meets void the boundary passes through the vertex, just on the solid side.
@@ -52,9 +51,9 @@ class Method(ABC):
 
     @abstractmethod
     def improve(
-        self, field: Floats, shares: Floats, displacements: Floats, volume: float
+        self, field: Floats, shares: Floats, displacements: Floats, volume: float, pace: float
     ) -> Floats:
-        """The next design, with at most that volume."""
+        """The next design, with at most that volume, after that share of a full step."""
 
     @abstractmethod
     def with_volume(self, field: Floats, volume: float) -> Floats:

@@ -1,6 +1,7 @@
 """When to adapt, when to stop, and what volume to aim at. All are functions of the state."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import fmean
 
 from levity._optimize.settings import RAMP_STEPS, Settings
@@ -10,8 +11,15 @@ _WINDOW = 5  # steps over which the compliance is averaged
 _VOLUME_SLACK = 1e-3
 _SETTLED_CHANGE = 30  # the design's change in a step, in units of ctol
 _SETTLED_COMPLIANCE = 0.01  # from one adapted mesh to the next
+_JUMP = 0.005
+_MOST_HALVINGS = 5
 _LEAST_ADAPTATIONS = {2: 4, 3: 3}
-_MOST_ADAPTATIONS = {2: 8, 3: 4}
+_ENOUGH_ADAPTATIONS = {2: 8, 3: 4}  # for a mesh that still fits the design
+_MOST_ADAPTATIONS = {2: 25, 3: 6}
+_OUTGROWN = {
+    2: 0.04,
+    3: 0.1,
+}  # the share of the material that may move before the mesh no longer fits
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,22 @@ class Schedule:
         course, goal = self.state.course, self.settings.volume_fraction
         done = min(1, (self.state.last.step + 1 - course.ramp_start) / RAMP_STEPS)
         return goal + (1 - done) * (course.ramp_from - goal)
+
+    @property
+    def pace(self) -> float:
+        """The share of a full step to take.
+
+        A member thinner than the diffusion length breaks and grows back for ever at full steps.
+        Each such jump of the compliance shortens them, which leaves the steady state as it is.
+        """
+        if self.settings.schedule == "paper":
+            return 1
+        settled = self.state.history[max(self._ramp_end, self.state.course.goal_start) - 1 :]
+        jumps = sum(
+            new.compliance > (1 + _JUMP) * old.compliance and not new.adapted
+            for old, new in pairwise(settled)
+        )
+        return 0.5 ** min(jumps, _MOST_HALVINGS)
 
     @property
     def adapt_now(self) -> bool:
@@ -87,7 +111,8 @@ class Schedule:
         now = fmean(step.compliance for step in recent[-window:])
         before = fmean(step.compliance for step in recent[-2 * window : -window])
         change = fmean(step.change for step in recent[-window:])
-        return abs(now / before - 1) < window * ctol and change < _SETTLED_CHANGE * ctol
+        smooth = all(abs(step.compliance / now - 1) < _JUMP for step in recent[-window:])
+        return smooth and abs(now / before - 1) < window * ctol and change < _SETTLED_CHANGE * ctol
 
     @property
     def _mesh_settled(self) -> bool:
@@ -100,8 +125,10 @@ class Schedule:
             return growth <= settings.atol
         if len(done) < _LEAST_ADAPTATIONS[dimension]:
             return False
+        if sum(step.change for step in self._recent) > _OUTGROWN[dimension]:
+            return len(done) >= _MOST_ADAPTATIONS[dimension]
         if settings.cells and settings.budget:
             growth = min(growth, abs(last.cells_after / settings.budget - 1))
         now, before = (self.state.history[a.step - 1].compliance for a in done[-2:])
         steady = growth <= settings.atol and abs(now / before - 1) < _SETTLED_COMPLIANCE
-        return steady or len(done) >= _MOST_ADAPTATIONS[dimension]
+        return steady or len(done) >= _ENOUGH_ADAPTATIONS[dimension]

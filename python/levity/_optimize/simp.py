@@ -49,9 +49,9 @@ class Simp(Method):
         return as_floats(np.bincount(self.mesh.cells.ravel(), weights))
 
     def improve(
-        self, field: Floats, shares: Floats, displacements: Floats, volume: float
+        self, field: Floats, shares: Floats, displacements: Floats, volume: float, pace: float
     ) -> Floats:
-        lower, upper = self.held(field - _MOVE_LIMIT), self.held(field + _MOVE_LIMIT)
+        lower, upper = self.held(field - pace * _MOVE_LIMIT), self.held(field + pace * _MOVE_LIMIT)
         return self._step.advance(field, self.gain(shares, displacements), lower, upper, volume)
 
     def with_volume(self, field: Floats, volume: float) -> Floats:

@@ -56,11 +56,13 @@ class Workbench:
         course = Course(ramp_from=inner(shares, mesh.volumes) / self.problem.volume)
         return self.solve_state(Draft(mesh, field, shares, SolverMemory(), course, (), began))
 
-    def improve_design(self, state: State, volume_fraction: float) -> Draft:
+    def improve_design(self, state: State, volume_fraction: float, pace: float) -> Draft:
         began, mesh, volume = perf_counter(), state.mesh, volume_fraction * self.problem.volume
         with self.clock.phase("design"):
             method = self.method(mesh)
-            field = method.improve(state.field, state.shares, state.solver.displacements[0], volume)
+            field = method.improve(
+                state.field, state.shares, state.solver.displacements[0], volume, pace
+            )
             shares = method.shares(field)
             change = inner(abs(shares - state.shares), mesh.volumes) / volume
         return Draft(mesh, field, shares, state.solver, state.course, state.history, began, change)

@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from levity._arrays import Floats, Mask, as_indices
-from levity._mesh.nodes import Nodes
 from levity._mesh.simplex import CUT_SURFACE, KEPT_SOLID, TaggedMesh, boundary_facets
 from levity._mesh.split import crossing_edges, split_edges
 from levity._mesh.topology import find_rows
-from levity._problem.forces import case_forces
 from levity._problem.problem import Problem
-from levity._problem.restraints import bodies, fixed_axes, loose_bodies
+from levity._problem.restraints import bodies
 
 # A cut stays this share of an edge away from its ends, so that no two vertices coincide.
 _MARGIN = 0.005
@@ -20,16 +18,12 @@ _MARGIN = 0.005
 @dataclass(frozen=True, eq=False)
 class Part:
     mesh: TaggedMesh  # of the modelled side, with the cut cells as they fell
-    carries_loads: bool  # whether every load reaches supports that can hold it
     crumbs: float  # the share of φ ≥ 0 that was dropped, as it served no load or kept region
 
 
 def cut_part(problem: Problem, mesh: TaggedMesh, phi: Floats) -> Part:
     labels = bodies(mesh, phi >= 0)
-    nodes = Nodes.linear(mesh)
-    forces, fixed = case_forces(problem, mesh, nodes), fixed_axes(problem, mesh, nodes)
-    loaded = forces.any(axis=(0, 2))
-    broken = any(body.driven for body in loose_bodies(mesh.points, labels, fixed, forces))
+    loaded = problem.loaded_vertices(mesh)
     useful = np.isin(labels, labels[loaded | mesh.vertices_of(KEPT_SOLID)]) & (labels >= 0)
 
     edges = crossing_edges(mesh.cells, np.where(phi >= 0, 1.0, -1.0))
@@ -41,7 +35,7 @@ def cut_part(problem: Problem, mesh: TaggedMesh, phi: Floats) -> Part:
 
     part = _submesh(split, touching(useful))
     dropped = split.volumes[touching((phi >= 0) & ~useful)].sum()
-    return Part(part, not broken, float(dropped / (dropped + part.volumes.sum())))
+    return Part(part, float(dropped / (dropped + part.volumes.sum())))
 
 
 def _submesh(mesh: TaggedMesh, cells: Mask) -> TaggedMesh:

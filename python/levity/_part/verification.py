@@ -7,16 +7,15 @@ import numpy as np
 
 from levity import _core
 from levity._arrays import Floats, Mask, as_floats, lengths
-from levity._errors import LevityError
 from levity._mesh.nodes import Nodes
 from levity._mesh.simplex import TaggedMesh, compiled, regular_size
 from levity._optimize.analysis import Analysis
 from levity._optimize.state import SolverMemory
-from levity._part.cut import Part
 from levity._part.surface import count_pieces
 from levity._problem.problem import Elastic, Problem
+from levity._problem.resolution import sizes_near_patches
+from levity._remesh.isotropic import remesh_isotropically, size_for
 from levity._remesh.mmg import RemeshError
-from levity._remesh.uniform import remesh_uniformly
 
 PERCENTILE = 99  # by volume
 
@@ -44,11 +43,11 @@ class Verified:
     warnings: list[str]
 
 
-def verify_part(problem: Problem, part: Part, design_cells: int, compliance: float) -> Verified:
+def verify_part(
+    problem: Problem, cut: TaggedMesh, design_cells: int, compliance: float
+) -> Verified:
     """`compliance` is the optimizer's. Raises LevityError."""
-    if not part.carries_loads:
-        raise LevityError("the part does not connect every load to its supports")
-    mesh, warnings = _body_fitted(part.mesh, design_cells)
+    mesh, warnings = _body_fitted(problem, cut, design_cells)
     nodes = Nodes.quadratic(mesh)
     analysis = Analysis(problem, mesh, nodes, "auto")
     solved = analysis.solve(np.ones(len(mesh.cells)), SolverMemory(), _TOLERANCE)
@@ -91,15 +90,22 @@ def verify_part(problem: Problem, part: Part, design_cells: int, compliance: flo
     )
 
 
-def _body_fitted(cut: TaggedMesh, design_cells: int) -> tuple[TaggedMesh, list[str]]:
+def _body_fitted(
+    problem: Problem, cut: TaggedMesh, design_cells: int
+) -> tuple[TaggedMesh, list[str]]:
     """Only the part is remeshed, which spares Mmg the void."""
     dimension, volume = cut.dimension, cut.volumes.sum()
     cells = float(np.clip(_CELL_SHARE[dimension] * design_cells, *_CELL_RANGE[dimension]))
     hausdorff = _HAUSDORFF[dimension] * regular_size(volume, cells, dimension)
+    sizes = sizes_near_patches(problem, cut, size_for(cut, cells))
     for closer in (1, 4):
         try:
-            mesh = remesh_uniformly(
-                cut, cells, hausdorff=hausdorff / closer, ridge_degrees=_RIDGE_DEGREES / closer**0.5
+            mesh = remesh_isotropically(
+                cut,
+                sizes,
+                cells,
+                hausdorff=hausdorff / closer,
+                ridge_degrees=_RIDGE_DEGREES / closer**0.5,
             )
         except RemeshError as error:
             reason = str(error)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from levity._case.model import Case
 from levity._mesh.simplex import TaggedMesh
 from levity._problem.domain import load_domain
@@ -9,8 +11,8 @@ from levity._problem.forces import total_force
 from levity._problem.physics import check_physics
 from levity._problem.problem import AXES, Elastic, Load, Mirror, Problem, Support
 from levity._problem.tagging import tag
+from levity._remesh.isotropic import remesh_isotropically, size_for
 from levity._remesh.mmg import RemeshError
-from levity._remesh.uniform import remesh_uniformly
 
 _AREA_CHANGE = 0.03  # A coarsely meshed hole gains about that much when it is refined.
 
@@ -55,7 +57,9 @@ def build_problem(case: Case, *, resize: bool = True) -> tuple[Problem, TaggedMe
 
 def _resized(problem: Problem, mesh: TaggedMesh, cells: int) -> tuple[Problem, TaggedMesh]:
     try:
-        resized = remesh_uniformly(mesh, cells)
+        resized = remesh_isotropically(
+            mesh, np.full(len(mesh.points), size_for(mesh, cells)), cells
+        )
         check_patches(problem, mesh, resized)
     except RemeshError as error:
         note = f"The mesh is used as it is, not remeshed to domain.cells: {error}."
@@ -64,7 +68,7 @@ def _resized(problem: Problem, mesh: TaggedMesh, cells: int) -> tuple[Problem, T
 
 
 def check_patches(problem: Problem, old: TaggedMesh, new: TaggedMesh) -> None:
-    for patch in [use.patch for use in problem.restraints] + [use.patch for use in problem.loads]:
+    for patch in problem.patches + [mirror.patch for mirror in problem.mirrors]:
         before, after = patch.area(old), patch.area(new)
         if abs(after - before) > _AREA_CHANGE * before:
             raise RemeshError(f"Mmg changed the area of {patch.label} by {after / before - 1:+.1%}")

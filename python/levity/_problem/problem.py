@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from levity._arrays import Indices, as_indices
-from levity._mesh.simplex import TaggedMesh, facet_areas
+from levity._arrays import Indices, Mask, as_indices
+from levity._mesh.simplex import TaggedMesh, facet_areas, vertex_mask
 
 AXES = "xyz"
 
@@ -89,6 +89,13 @@ class Problem:
     @property
     def restraints(self) -> tuple[Support, ...]:
         return self.supports + tuple(Support(m.patch, (m.axis,)) for m in self.mirrors)
+
+    @property
+    def patches(self) -> list[Patch]:
+        return [use.patch for use in self.supports] + [use.patch for use in self.loads]
+
+    def loaded_vertices(self, mesh: TaggedMesh) -> Mask:
+        return vertex_mask(mesh, np.concatenate([load.patch.vertices(mesh) for load in self.loads]))
 
     def whole_compliance(self, by_case: list[float]) -> float:
         return self.copies * sum(w * c for w, c in zip(self.weights, by_case, strict=True))
