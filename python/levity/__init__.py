@@ -1,6 +1,8 @@
 """Levity: level-set topology optimization on anisotropic graded meshes."""
 
+import os
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from levity._errors import InputError, LevityError, LevityWarning
@@ -41,9 +43,23 @@ _HOMES = {
     "resume": "_api",
 }
 
+
+def _load_core() -> ModuleType:
+    """Idle OpenMP threads spin for long by default, which stalls a run that shares its cores."""
+    if os.environ.keys() & {"GOMP_SPINCOUNT", "OMP_WAIT_POLICY"}:
+        return import_module("levity._core")
+    os.environ["GOMP_SPINCOUNT"] = "1000"  # read once, as the library loads
+    try:
+        return import_module("levity._core")
+    finally:
+        os.environ.pop("GOMP_SPINCOUNT", None)
+
+
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "_core":
+            return _load_core()
         if name == "blocks":
             return import_module("levity.blocks")
         if name not in _HOMES:

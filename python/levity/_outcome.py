@@ -45,9 +45,14 @@ def conclude(run: Run, clock: Clock) -> Outcome:
             warnings.append(f"The part could not be verified: {failure}.")
     if verified:
         warnings += verified.warnings
-        if abs(gap := verified.figures["gap"]) > _LARGE_GAP[problem.dimension]:
+        if (gap := verified.figures["gap"]) < -_LARGE_GAP[problem.dimension]:
             warnings.append(
-                f"The part's own compliance differs from the optimizer's by {gap:+.0%}. Trust the "
+                f"The part's own compliance is {-gap:.0%} below the optimizer's, as it is where "
+                "SIMP leaves grey densities. Trust the verified figure."
+            )
+        elif gap > _LARGE_GAP[problem.dimension]:
+            warnings.append(
+                f"The part's own compliance is {gap:.0%} above the optimizer's. Trust the "
                 "verified figure; more cells or a smaller chi_min usually narrow the gap."
             )
     return Outcome(run, status, phi, part, verified, failure, tuple(warnings))

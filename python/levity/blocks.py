@@ -16,7 +16,7 @@ from levity._limits import require_room
 from levity._mesh.box import fill_grid, grid_ticks
 from levity._mesh.features import flat_faces
 from levity._mesh.simplex import Mesh, TaggedMesh, compiled, regular_size
-from levity._optimize.adaptation import MAX_STRETCH, SIZE_RANGE
+from levity._optimize.adaptation import FIRST_YIELD, MAX_STRETCH, SIZE_RANGE
 from levity._problem.problem import Elastic
 from levity._problem.shapes import tolerance_for
 from levity._remesh import mmg
@@ -89,7 +89,7 @@ def build_metric(
     stretch = max_stretch or MAX_STRETCH[mesh.dimension]
     ungraded = np.zeros(len(mesh.points))
     sizes = _core.SizeField(compiled(mesh), as_floats(field), ungraded, h_min, h_max, stretch)
-    return sizes.tensors(sizes.tol_for(cells))
+    return sizes.tensors(sizes.tol_for(cells / FIRST_YIELD[mesh.dimension]))
 
 
 def remesh(mesh: Mesh, metric: ArrayLike) -> Mesh:

@@ -144,7 +144,7 @@ class Optimize(Table):
     dt: Positive = 0.1
     chi_min: Annotated[Number, Field(ge=1e-9, lt=1)] = 1e-4
     ctol: NotNegative = 1e-4
-    max_steps: Count = 600
+    max_steps: Count = 1000
     characteristic: Annotated[Literal["cut", "nodal"], AnyCase] = "cut"
     solver: Annotated[Literal["auto", "cholesky", "multigrid"], AnyCase] = "auto"
     weights: dict[Name, NotNegative] = Field(default_factory=dict)

@@ -6,11 +6,12 @@ import numpy as np
 
 from levity import _core
 from levity._arrays import Floats, Mask, as_floats, inner
-from levity._limits import require_room
+from levity._limits import MAX_CELLS, require_room
 from levity._mesh.simplex import TaggedMesh, compiled, regular_size
 from levity._optimize.settings import Settings
 from levity._optimize.state import Adaptation
-from levity._problem.build import check_patches
+from levity._problem.build import check_patches, resized
+from levity._problem.domain import FIRST_CELLS
 from levity._problem.problem import Problem
 from levity._problem.resolution import sizes_near_patches
 from levity._remesh.mmg import Options, RemeshError, boundary_hausdorff, remesh
@@ -23,7 +24,7 @@ SIZE_RANGE = {
 }
 
 _INTERIOR_SHARE, _MOST_INTERIOR_SHARE = 0.5, 0.75  # of the budget
-_FIRST_YIELD = {2: 1.0, 3: 1.25}  # Mmg's cells for each predicted one, until it is measured
+FIRST_YIELD = {2: 1.0, 3: 1.25}  # Mmg's cells for each predicted one, until it is measured
 _MILD_STRETCH = 3.0
 
 
@@ -49,8 +50,12 @@ def adapt_mesh(
     earlier: tuple[Adaptation, ...],
 ) -> Adapted:
     """After a fault Mmg gets a milder metric; after a second one the old mesh stays."""
-    yields = [a.cells_after / a.predicted for a in earlier if a.succeeded]
-    cell_yield = min(max(yields[-1], 0.25), 4) if yields else _FIRST_YIELD[mesh.dimension]
+    if settings.refine_first and step == 1:
+        return _refine_evenly(
+            problem, mesh, min(FIRST_CELLS[mesh.dimension], settings.budget or MAX_CELLS)
+        )
+    yields = [a.cells_after / a.predicted for a in earlier if a.predicted]
+    cell_yield = min(max(yields[-1], 0.25), 4) if yields else FIRST_YIELD[mesh.dimension]
     warnings: list[str] = []
     for mild, outcome in ((False, "it got a milder metric"), (True, "the old mesh was kept")):
         metric = _metric(problem, settings, mesh, driver, cell_yield, mild, warnings)
@@ -62,7 +67,18 @@ def adapt_mesh(
             continue
         record = Adaptation(step, len(mesh.cells), len(new.cells), metric.options.cells, True)
         return Adapted(new, record, warnings)
-    return Adapted(mesh, Adaptation(step, len(mesh.cells), len(mesh.cells), 0, False), warnings)
+    return Adapted(mesh, Adaptation(step, len(mesh.cells), len(mesh.cells), None, False), warnings)
+
+
+def _refine_evenly(problem: Problem, mesh: TaggedMesh, cells: int) -> Adapted:
+    """The design has no boundary to follow yet."""
+    before = len(mesh.cells)
+    try:
+        new = resized(problem, mesh, cells)
+    except RemeshError as error:
+        warning = f"After step 1, {error}; the old mesh was kept."
+        return Adapted(mesh, Adaptation(1, before, before, None, False), [warning])
+    return Adapted(new, Adaptation(1, before, len(new.cells), None, True), [])
 
 
 def _metric(

@@ -1,21 +1,22 @@
 """When to adapt, when to stop, and what volume to aim at. All are functions of the state."""
 
+import math
 from dataclasses import dataclass
-from itertools import pairwise
 from statistics import fmean
 
 from levity._optimize.settings import RAMP_STEPS, Settings
 from levity._optimize.state import Adaptation, State, Step
 
-_WINDOW = 5  # steps over which the compliance is averaged
+_WINDOW = 10  # the fewest steps over which a design counts as settled
 _VOLUME_SLACK = 1e-3
 _SETTLED_CHANGE = 30  # the design's change in a step, in units of ctol
 _SETTLED_COMPLIANCE = 0.01  # from one adapted mesh to the next
-_JUMP = 0.005
+_SPIKE = 0.003
 _MOST_HALVINGS = 5
-_LEAST_ADAPTATIONS = {2: 4, 3: 3}
+_FIRST_CALM = 10  # steps
+_LEAST_ADAPTATIONS = 3
 _ENOUGH_ADAPTATIONS = {2: 8, 3: 4}  # for a mesh that still fits the design
-_MOST_ADAPTATIONS = {2: 25, 3: 6}
+_MOST_ADAPTATIONS = {2: 50, 3: 6}
 _OUTGROWN = {
     2: 0.04,
     3: 0.1,
@@ -39,20 +40,26 @@ class Schedule:
         """The share of a full step to take.
 
         A member thinner than the diffusion length breaks and grows back for ever at full steps.
-        Each such jump of the compliance shortens them, which leaves the steady state as it is.
+        Each such spike of the compliance halves them, which leaves the steady state as it is. They
+        double again after a calm spell, and the spell grows each time.
         """
         if self.settings.schedule == "paper":
             return 1
-        settled = self.state.history[max(self._ramp_end, self.state.course.goal_start) - 1 :]
-        jumps = sum(
-            new.compliance > (1 + _JUMP) * old.compliance and not new.adapted
-            for old, new in pairwise(settled)
-        )
-        return 0.5 ** min(jumps, _MOST_HALVINGS)
+        halvings, calm, patience = 0, 0, _FIRST_CALM
+        steps = self.state.history[max(self._ramp_end, self.state.course.goal_start) - 1 :]
+        for before, peak, after in zip(steps, steps[1:], steps[2:], strict=False):
+            height = peak.compliance / max(before.compliance, after.compliance) - 1
+            if height > _SPIKE and not (peak.adapted or after.adapted):
+                halvings, calm = min(halvings + 1, _MOST_HALVINGS), 0
+            elif halvings and (calm := calm + 1) == patience:
+                halvings, calm, patience = halvings - 1, 0, 2 * patience
+        return 0.5**halvings
 
     @property
     def adapt_now(self) -> bool:
         settings, step = self.settings, self.state.last.step
+        if settings.enabled and settings.refine_first and step == 1:
+            return True
         if not settings.enabled or step <= settings.start or self._mesh_settled:
             return False
         if settings.schedule == "paper":
@@ -72,7 +79,7 @@ class Schedule:
         if settings.schedule == "paper":
             # The paper stops on the adaptation itself; the design gets a few steps on that mesh.
             settled = settings.enabled or self._last_change < settings.ctol
-            return settled and len(self._recent) >= _WINDOW
+            return settled and len(self._recent) >= _WINDOW // 2
         return self._design_settled
 
     @property
@@ -103,16 +110,15 @@ class Schedule:
 
     @property
     def _design_settled(self) -> bool:
-        """Means over two windows, since a single small change happens by luck."""
-        recent, ctol = self._recent, self.settings.ctol
-        if len(recent) < 2 * _WINDOW:
+        """Over a window of steps, since a single small change happens by luck."""
+        recent = self._recent
+        if len(recent) < _WINDOW:
             return False
-        window = max(_WINDOW, len(recent) // 8)
-        now = fmean(step.compliance for step in recent[-window:])
-        before = fmean(step.compliance for step in recent[-2 * window : -window])
-        change = fmean(step.change for step in recent[-window:])
-        smooth = all(abs(step.compliance / now - 1) < _JUMP for step in recent[-window:])
-        return smooth and abs(now / before - 1) < window * ctol and change < _SETTLED_CHANGE * ctol
+        window = recent[-max(_WINDOW, len(recent) // 4) :]
+        ctol = self.settings.ctol * math.sqrt(self.pace)  # Shorter steps change less.
+        compliances = [step.compliance for step in window]
+        steady = max(compliances) / min(compliances) - 1 < len(window) * ctol
+        return steady and fmean(step.change for step in window) < _SETTLED_CHANGE * ctol
 
     @property
     def _mesh_settled(self) -> bool:
@@ -123,7 +129,7 @@ class Schedule:
         growth = abs(last.cells_after / last.cells_before - 1)  # the paper's errMesh
         if settings.schedule == "paper":
             return growth <= settings.atol
-        if len(done) < _LEAST_ADAPTATIONS[dimension]:
+        if len(done) < _LEAST_ADAPTATIONS:
             return False
         if sum(step.change for step in self._recent) > _OUTGROWN[dimension]:
             return len(done) >= _MOST_ADAPTATIONS[dimension]

@@ -40,6 +40,7 @@ class Settings:
     h_iso: float | None  # None to follow the budget
     verify: bool
     checkpoint_every: int
+    refine_first: bool  # not a key: whether the first mesh is refined evenly after one step
 
     @property
     def budget(self) -> int | None:
@@ -49,20 +50,23 @@ class Settings:
 
 def given_settings(case: Case) -> dict[str, Any]:
     tables = {**dict(case.optimize), **dict(case.adapt), **dict(case.output)}
-    return {field.name: tables[field.name] for field in fields(Settings)}
+    return {field.name: tables.get(field.name) for field in fields(Settings)}
 
 
 def resolve(case: Case, problem: Problem, first_cells: int, solid_compliance: float) -> Settings:
     dimension, given = problem.dimension, given_settings(case)
     own_compliance = solid_compliance / problem.copies
     budget = case.adapt.cells or max(_BUDGET[dimension], first_cells // 2)
-    too_coarse = first_cells < min(budget, _BUDGET[dimension]) / 6  # to find a layout on
+    too_coarse = (
+        not case.domain.cells and first_cells < min(budget, _BUDGET[dimension]) / 6
+    )  # to find a layout on
     defaults = {
         "tau": 2e-4 * math.pow(problem.volume, 2 / dimension),
         "gamma": 1e-4 * own_compliance * math.pow(problem.volume, (2 - dimension) / dimension),
         "cells": None if case.adapt.tol else budget,
         "atol": 5e-3 if case.adapt.schedule == "paper" else 0.05,
-        "start": 0 if too_coarse and case.adapt.schedule == "auto" else RAMP_STEPS + 20,
+        "start": RAMP_STEPS + 20,
+        "refine_first": too_coarse and case.adapt.schedule == "auto" and case.adapt.start is None,
         "every": 15 if dimension == 2 else 25,
     }
     return Settings(**{**given, **{k: v for k, v in defaults.items() if given[k] is None}})

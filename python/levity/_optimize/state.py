@@ -32,7 +32,7 @@ class Adaptation:
     step: int  # the last one on the old mesh
     cells_before: int
     cells_after: int
-    predicted: float
+    predicted: float | None  # the cells that the metric asked for, if there was one
     succeeded: bool
 
 

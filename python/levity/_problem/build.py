@@ -50,21 +50,20 @@ def build_problem(case: Case, *, resize: bool = True) -> tuple[Problem, TaggedMe
         notes=source.notes,
     )
     check_physics(problem, mesh, case.optimize.volume_fraction)
-    if resize and case.domain.cells and not source.generated:
-        return _resized(problem, mesh, case.domain.cells)
-    return problem, mesh
-
-
-def _resized(problem: Problem, mesh: TaggedMesh, cells: int) -> tuple[Problem, TaggedMesh]:
+    if not resize or not case.domain.cells or source.generated:
+        return problem, mesh
     try:
-        resized = remesh_isotropically(
-            mesh, np.full(len(mesh.points), size_for(mesh, cells)), cells
-        )
-        check_patches(problem, mesh, resized)
+        mesh = resized(problem, mesh, case.domain.cells)
     except RemeshError as error:
         note = f"The mesh is used as it is, not remeshed to domain.cells: {error}."
         return replace(problem, notes=(*problem.notes, note)), mesh
-    return replace(problem, volume=float(resized.volumes.sum())), resized
+    return replace(problem, volume=float(mesh.volumes.sum())), mesh
+
+
+def resized(problem: Problem, mesh: TaggedMesh, cells: int) -> TaggedMesh:
+    new = remesh_isotropically(mesh, np.full(len(mesh.points), size_for(mesh, cells)), cells)
+    check_patches(problem, mesh, new)
+    return new
 
 
 def check_patches(problem: Problem, old: TaggedMesh, new: TaggedMesh) -> None:

@@ -26,6 +26,7 @@ BASE_SECONDS, SECONDS_PER_CELL = 60.0, {2: 1e-3, 3: 4e-3}
 
 _CURVED_VOLUME_CHANGE = 0.02
 _FLAT_VOLUME_CHANGE = 1e-6
+_FLAT_CELL = 2e4  # aspect ratio
 
 
 class RemeshError(LevityError):
@@ -96,6 +97,9 @@ def _check_geometry(old: TaggedMesh, new: TaggedMesh) -> None:
     change = abs(new.volumes.sum() / old.volumes.sum() - 1)
     if change > (_FLAT_VOLUME_CHANGE if _is_polyhedron(old) else _CURVED_VOLUME_CHANGE):
         raise ValueError(f"its volume changed by {change:.2%}")
+    before, after = (_core.aspect_ratios(compiled(mesh)).max() for mesh in (old, new))
+    if after > max(before, _FLAT_CELL):  # Mmg reports success on these too.
+        raise ValueError("it has flat cells")
     if not np.array_equal(np.unique(old.cell_refs), np.unique(new.cell_refs)):
         raise ValueError("a kept region is gone")
     if not np.isin(new.facet_refs, old.facet_refs).all():

@@ -1,0 +1,57 @@
+"""One measured Levity job, in a process of its own. Prints JSON.
+
+python bench/measure.py FOLDER THREADS CASE [KEY=VALUE ...]   optimize, without verifying
+python bench/measure.py FOLDER THREADS                        verify that folder
+"""
+
+import json
+import resource
+import sys
+from pathlib import Path
+from time import perf_counter
+
+from levity._case.changes import changed, parse_assignments
+from levity._case.examples import case_or_example
+from levity._driver import Watcher, resume_folder, run_case
+from levity._optimize.state import Step
+
+
+class SolveTimer(Watcher):
+    """The seconds of each step's state solve: assembly, multigrid set-up and iterations."""
+
+    def __init__(self) -> None:
+        self.seconds: list[float] = []
+        self._began: float | None = None
+
+    def phase(self, name: str) -> None:
+        if self._began is not None:
+            self.seconds.append(perf_counter() - self._began)
+        self._began = perf_counter() if name == "solve" else None
+
+    def step(self, step: Step) -> None:
+        self.phase("")
+
+
+def main(folder: str, threads: str, *case_arguments: str) -> None:
+    timer = SolveTimer()
+    if case_arguments:
+        changes = parse_assignments([*case_arguments[1:], "output.verify=false"])
+        case = changed(case_or_example(case_arguments[0]), changes)
+        result = run_case(case, Path(folder), True, int(threads), timer)
+    else:
+        result = resume_folder(Path(folder), {"output.verify": True}, int(threads), timer, True)
+    steps, seconds = result.history, result.summary["seconds"]
+    first_adapted = next((step.step - 1 for step in steps if step.adapted), 0)
+    adapted = timer.seconds[first_adapted:]
+    # The two peaks need not coincide, and a child shares its parent's pages: an upper bound.
+    owners = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    figures = {
+        "step": (sum(step.seconds for step in steps) + seconds["checkpoint"]) / len(steps),
+        "adapted_solve": sum(adapted) / max(1, len(adapted)),
+        "bytes": 1024 * sum(resource.getrusage(owner).ru_maxrss for owner in owners),
+    }
+    print(json.dumps(result.summary | figures))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,7 @@
+include(${PROJECT_SOURCE_DIR}/cmake/GoogleTest.cmake)
+
+foreach(folder mesh fem linalg metric remesh)
+  add_executable(test_${folder} test_${folder}.cpp)
+  target_link_libraries(test_${folder} PRIVATE levity levity_gtest)
+  add_test(NAME ${folder} COMMAND test_${folder})
+endforeach()

@@ -1,0 +1,51 @@
+#include "fixtures.hpp"
+#include "mesh/boundary.hpp"
+#include "remesh/mmg.hpp"
+#include "remesh/transfer.hpp"
+
+namespace levity {
+
+TEST_IN_2D_AND_3D(Transfer, IsExactOnLinearFields) {
+  const auto from = unit_box<Dim>(5), to = unit_box<Dim>(7);
+  const auto linear = [](const auto& x) { return 2 + slope<Dim>().dot(x); };
+  const Values moved = transfer(from, sample(from, linear), 1, to.points);
+  for (int v = 0; v < to.vertex_count(); ++v) EXPECT_NEAR(moved[v], linear(to.points[v]), 1e-13);
+}
+
+TEST(Transfer, APointJustOutsideTakesANearbyValue) {
+  const auto mesh = unit_box<2>(8);
+  const Values height = sample(mesh, [](const auto& x) { return x[1]; });
+  EXPECT_NEAR(transfer<2>(mesh, height, 1, {{1.001, 0.3}})[0], 0.3, 2e-3);
+}
+
+TEST_IN_2D_AND_3D(Mmg, StretchesCellsAndKeepsTheVolume) {
+  const auto mesh = unit_box<Dim>(4);
+  RemeshRequest request{Dim, {}, {}, {}, {}, 0.01, 1, 0.01, 0, 35};
+  TaggedArrays& in = request.mesh;
+  Tensor<Dim> metric = 10 * Tensor<Dim>::Identity();
+  metric(1, 1) = 1000;  // a wrong order of the components would put this elsewhere
+  for (const auto& point : mesh.points) {
+    in.points.insert(in.points.end(), point.begin(), point.end());
+    request.metric.insert(request.metric.end(), metric.data(), metric.data() + Dim * Dim);
+  }
+  for (const auto& cell : mesh.cells) in.cells.insert(in.cells.end(), cell.begin(), cell.end());
+  for (const auto& row : boundary_facets(mesh))
+    in.facets.insert(in.facets.end(), row.begin(), row.end() - 1);
+  in.cell_refs.assign(mesh.cell_count(), 0);
+  in.facet_refs.assign(in.facets.size() / Dim, 1);
+
+  const TaggedArrays out = remesh(request);
+  double volume = 0;
+  Point<Dim> extent = Point<Dim>::Zero();
+  const auto point = [&](int at) { return Point<Dim>(&out.points[Dim * out.cells[at]]); };
+  for (int at = 0; at < std::ssize(out.cells); at += Dim + 1) {
+    Tensor<Dim> edges;
+    for (int a = 0; a < Dim; ++a) edges.col(a) = point(at + a + 1) - point(at);
+    volume += edges.determinant() / (Dim == 2 ? 2 : 6);
+    extent += edges.cwiseAbs().rowwise().sum();
+  }
+  EXPECT_NEAR(volume, 1, 1e-12);
+  EXPECT_NEAR(extent[0] / extent[1], 10, 4);
+}
+
+}  // namespace levity
