@@ -2,8 +2,6 @@
 // formed in double precision, where soft modes survive cancellation; the cycle runs in single.
 #pragma once
 
-#include <optional>
-
 #include "linalg/aggregation.hpp"
 #include "linalg/cg.hpp"
 #include "linalg/cholesky.hpp"
@@ -78,15 +76,15 @@ class Multigrid final : public LinearSolver {
  public:
   // With an `embedding`, the first coarse level is that subspace, as P1 is of P2, and the modes
   // are given on it.
-  Multigrid(const Matrix<B>& a, Modes<B, M> modes, std::optional<Matrix<B>> embedding = {})
+  Multigrid(const Matrix<B>& a, Modes<B, M> modes, Matrix<B> embedding = {})
       : a_(a), modes_(std::move(modes)), embedding_(std::move(embedding)) {}
 
   void rebuild() override {
     cycle_ = {};
     update_smoother();
     cycle_ = smoothed_cycle<B>(smoother_,
-                               embedding_ ? correction<B, B, M>(a_, *embedding_, modes_, 0)
-                                          : aggregated_correction<B, M>(a_, modes_, 0),
+                               embedding_.rows() ? correction<B, B, M>(a_, embedding_, modes_, 0)
+                                                 : aggregated_correction<B, M>(a_, modes_, 0),
                                a_.rows());
   }
 
@@ -119,7 +117,7 @@ class Multigrid final : public LinearSolver {
 
   const Matrix<B>& a_;
   Modes<B, M> modes_;
-  std::optional<Matrix<B>> embedding_;
+  Matrix<B> embedding_;
   std::shared_ptr<GaussSeidel<B>> smoother_;
   Cycle cycle_;
 };

@@ -73,13 +73,20 @@ TEST(Stiffness, ReassemblyHasTheBitsOfAFullAssembly) {
   EXPECT_TRUE(std::equal(a.data(0), a.data(a.begin(a.rows())), stepwise.matrix().data(0)));
 }
 
-TEST_IN_2D_AND_3D(Evolution, DampsACosineAtTheAnalyticRate) {
-  const auto mesh = unit_box<Dim>(12, 0);
+// One step damps a cosine by 1 / (1 + τ Δt π²). A uniform derivative is normalized, and adds Δt.
+template <int Dim>
+double evolution_error(int n) {
+  const auto mesh = unit_box<Dim>(n, 0);
   const Values wave = sample(mesh, [](const auto& x) { return std::cos(std::numbers::pi * x[0]); });
-  // A uniform derivative is normalized to 1, and so adds dt.
   const Values next = Evolution(mesh, 0.5, 0.1).advance(wave, Values(wave.size(), 42));
   const double damping = 1 / (1 + 0.05 * std::numbers::pi * std::numbers::pi);
-  for (int v = 0; v < mesh.vertex_count(); ++v) EXPECT_NEAR(next[v], damping * wave[v] + 0.1, 0.01);
+  return std::sqrt(sum(mesh.vertex_count(), [&](int v) {
+    return mesh.star_volumes[v] * std::pow(next[v] - damping * wave[v] - 0.1, 2);
+  }));
+}
+
+TEST_IN_2D_AND_3D(Evolution, ConvergesToTheAnalyticStep) {
+  EXPECT_NEAR(std::log2(evolution_error<Dim>(8) / evolution_error<Dim>(16)), 2, 0.2);
 }
 
 TEST_IN_2D_AND_3D(Volume, IsMetExactlyWithHeldVertices) {

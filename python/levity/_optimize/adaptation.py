@@ -25,6 +25,7 @@ SIZE_RANGE = {
 
 _INTERIOR_SHARE, _MOST_INTERIOR_SHARE = 0.5, 0.75  # of the budget
 FIRST_YIELD = {2: 1.0, 3: 1.25}  # Mmg's cells for each predicted one, until it is measured
+_YIELD_DRIFT = {2: 1.0, 3: 1.08}  # In 3D the yield grows as each mesh sharpens the next metric.
 _MILD_STRETCH = 3.0
 
 
@@ -55,7 +56,8 @@ def adapt_mesh(
             problem, mesh, min(FIRST_CELLS[mesh.dimension], settings.budget or MAX_CELLS)
         )
     yields = [a.cells_after / a.predicted for a in earlier if a.predicted]
-    cell_yield = min(max(yields[-1], 0.25), 4) if yields else FIRST_YIELD[mesh.dimension]
+    measured = yields[-1] * _YIELD_DRIFT[mesh.dimension] if yields else FIRST_YIELD[mesh.dimension]
+    cell_yield = min(max(measured, 0.25), 4)
     warnings: list[str] = []
     for mild, outcome in ((False, "it got a milder metric"), (True, "the old mesh was kept")):
         metric = _metric(problem, settings, mesh, driver, cell_yield, mild, warnings)

@@ -1,0 +1,74 @@
+"""The manual's snippets run, its links lead somewhere, and its account of the imports holds."""
+
+import ast
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import trimesh
+
+import levity
+from cases import cli, summary
+from levity._case.model import Case
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def snippets(page):
+    """Blocks marked `console` install or benchmark, and are not run."""
+    return re.findall(r"```(toml|sh|python)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda p: p.name)
+def test_snippets_run(page, tmp_path):
+    shutil.copy(ROOT / "docs/arm.step", tmp_path)
+    for language, text in snippets(page):
+        if language == "toml":  # Its first line is a comment with the file's name.
+            (tmp_path / text.split()[1]).write_text(text, "utf-8")
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
+        else:
+            for program, *arguments in map(shlex.split, text.splitlines()):
+                done = cli(*arguments, cwd=tmp_path)
+                assert (program, done.returncode) == ("levity", 0), done.stderr
+    if page.name == "tutorial.md":
+        facts, stl = summary(tmp_path / "arm-run"), trimesh.load(tmp_path / "arm-run/design.stl")
+        assert (facts["status"], facts["verified"]["pieces"], facts["warnings"]) == (
+            "converged",
+            1,
+            [],
+        )
+        assert stl.is_watertight and stl.volume == pytest.approx(facts["volume"], rel=0.01)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_case_key_is_documented():
+    text = (ROOT / "docs/case-file.md").read_text("utf-8")
+    for name in ("domain", "material", "optimize", "adapt", "output"):
+        for key, field in Case.model_fields[name].annotation.model_fields.items():
+            assert field.exclude or f"`{key}`" in text, key
+
+
+def test_imports_run_one_way():
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("## Python")[1].split("##")[0]
+    layers = re.findall(r"`(\w+)`", "".join(re.findall(r"(?m)^\| (`.*?) \|", table)))
+    package = Path(levity.__file__).parent
+    for file in package.rglob("*.py"):
+        own = file.relative_to(package).parts[0].removesuffix(".py")
+        if own in ("__init__", "__main__"):
+            continue
+        allowed = layers[: layers.index(own) + 1] if own in layers else []
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("levity."):
+                used = node.module.split(".")[1]
+                assert used in allowed or used not in layers, f"{file} imports {used}"
