@@ -114,7 +114,7 @@ def _finish(run: Run, clock: Clock, recorder: Recorder | None, watcher: Watcher)
             recorder.deliver(outcome) if recorder else outcome_summary(outcome, clock.seconds())
         )
     except KeyboardInterrupt:
-        if recorder:
+        if recorder and recorder.has_saved:  # A run that was only being verified stays as it was.
             recorder.interrupted(run)
         raise
     for warning in outcome.warnings:

@@ -13,6 +13,7 @@ from levity._part.surface import count_pieces
 from levity._part.verification import Verified, verify_part
 
 _LARGE_GAP = {2: 0.05, 3: 0.15}
+_VOLUME_MISS = 0.02
 _NOTABLE_CRUMBS = 0.005
 
 
@@ -66,6 +67,17 @@ def _loop_status(run: Run) -> str:
 
 def _design_warnings(run: Run, status: str, part: Part, broken: str | None) -> list[str]:
     warnings = []
+    reached, wanted = run.state.last.volume_fraction, run.settings.volume_fraction
+    if (
+        Schedule(run.settings, run.state).volume_fraction == wanted
+        and abs(reached / wanted - 1) > _VOLUME_MISS
+    ):
+        reason = (
+            "the cells round the loads and kept regions alone take more; use more cells"
+            if reached > wanted
+            else "the rest of the domain is kept void or carries no load"
+        )
+        warnings.append(f"The volume fraction is {reached:.4f}, not {wanted:g}: {reason}.")
     if status == "max_steps":
         warnings.append(
             f"The design had not settled after {run.state.last.step} steps. Resume with a larger "

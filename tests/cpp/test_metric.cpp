@@ -38,11 +38,10 @@ TEST_IN_2D_AND_3D(Estimator, EffectivityStaysBounded) {
 }
 
 TEST_IN_2D_AND_3D(SizeField, AlignsWithALayer) {
-  const int n = Dim == 2 ? 48 : 16;  // The layer is four cells thick.
-  const auto mesh = unit_box<Dim>(n);
+  const auto mesh = unit_box<Dim>(Dim == 2 ? 48 : 14);
   const Point<Dim> normal = slope<Dim>().normalized(), middle = Point<Dim>::Constant(0.5);
   const Values field =
-      sample(mesh, [&](const auto& x) { return std::tanh(n / 2 * normal.dot(x - middle)); });
+      sample(mesh, [&](const auto& x) { return std::tanh(25 * normal.dot(x - middle)); });
   const SizeField<Dim> sizes(mesh, field, Values(field.size()), {1e-4, 10, 100});
   const double tol = sizes.tol_for(5000);
   EXPECT_NEAR(sizes.predicted_cells(tol), 5000, 10);
@@ -58,8 +57,8 @@ TEST_IN_2D_AND_3D(SizeField, AlignsWithALayer) {
     ++checked;
   }
   EXPECT_GT(checked, 10);
-  // Single vertices scatter with the shapes of their cells, so this is the root mean square.
-  EXPECT_GT(std::sqrt(normal.dot(directions * normal) / checked), 0.98);
+  // Within 15 degrees in the mean: on a first, isotropic mesh the cells add errors of their own.
+  EXPECT_GT(std::sqrt(normal.dot(directions * normal) / checked), 0.966);
 }
 
 TEST_IN_2D_AND_3D(SizeField, GradedInteriorIgnoresTheTolerance) {

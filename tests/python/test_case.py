@@ -189,3 +189,9 @@ def test_any_value_gives_a_case_or_an_input_error(key, value):
         assert len(build_problem(case)[1].cells) > 0
     except levity.InputError as error:
         assert str(error)
+
+
+def test_a_budget_that_cannot_be_spent_is_named():
+    void = {"region": box([0, 0.8], [2, 1]), "as": "void"}
+    with pytest.warns(levity.LevityWarning, match="not 0.9: the rest of the domain is kept void"):
+        levity.optimize(beam(keep=[void], optimize={"volume_fraction": 0.9}))

@@ -14,8 +14,6 @@ from levity._problem.forces import case_forces
 from levity._problem.problem import Problem
 from levity._problem.restraints import bodies, fixed_axes, pin_free_motions
 
-# On the error's energy, which is also the compliance's relative error.
-TOLERANCE = 5e-7
 _MAX_ITERATIONS = 2000
 _REMEMBERED_SOLUTIONS = 4
 _SETUP_COST = 20  # building the multigrid levels, in iterations
@@ -57,8 +55,9 @@ class Analysis:
         self.system = _core.Elasticity(*self._arguments, direct=self._direct)
         self._setup_chi: Floats | None = None
 
-    def solve(self, chi: Floats, memory: SolverMemory, tolerance: float = TOLERANCE) -> Solved:
+    def solve(self, chi: Floats, memory: SolverMemory, tolerance: float | None = None) -> Solved:
         """The result depends on the arguments alone, so a resumed run repeats it bit for bit."""
+        tolerance = tolerance or _tolerance(float(chi.min()))
         try:
             return self._iterate(chi, memory, tolerance)
         except _core.SolveFailure as failure:
@@ -106,6 +105,14 @@ class Analysis:
         remembered = (np.stack(fields), *memory.displacements)[:_REMEMBERED_SOLUTIONS]
         memory = SolverMemory(remembered, memory.setup_chi, (*memory.iterations, sum(counts)))
         return Solved([energy * self._modulus for energy in energies], sum(counts), memory)
+
+
+def _tolerance(softest: float) -> float:
+    """On the error's energy, which is also the compliance's relative error.
+
+    The softer the void, the more error its slow modes can hide from the solver's estimate.
+    """
+    return max(1e-11, min(3e-7, 3e-4 * softest))
 
 
 def _worth_keeping(iterations: tuple[int, ...]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean
 
 from levity._optimize.settings import RAMP_STEPS, Settings
@@ -35,7 +36,7 @@ class Schedule:
         done = min(1, (self.state.last.step + 1 - course.ramp_start) / RAMP_STEPS)
         return goal + (1 - done) * (course.ramp_from - goal)
 
-    @property
+    @cached_property
     def pace(self) -> float:
         """The share of a full step to take.
 
@@ -118,6 +119,8 @@ class Schedule:
         ctol = self.settings.ctol * math.sqrt(self.pace)  # Shorter steps change less.
         compliances = [step.compliance for step in window]
         steady = max(compliances) / min(compliances) - 1 < len(window) * ctol
+        if self.settings.characteristic == "nodal":  # Whole vertices flicker in and out for ever.
+            return steady
         return steady and fmean(step.change for step in window) < _SETTLED_CHANGE * ctol
 
     @property

@@ -23,7 +23,7 @@ class Simp(Method):
 
     def first_field(self, phi: Floats) -> Floats:
         """Grey, so that the optimizer and not the start decides where material goes."""
-        pattern = 0.6 + 0.4 * phi
+        pattern = 0.75 + 0.25 * phi
         mean = inner(self.shares(pattern), self.mesh.volumes) / self.problem.volume
         return self.held(pattern * self.settings.volume_fraction / mean)
 

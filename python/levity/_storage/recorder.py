@@ -21,6 +21,10 @@ class Recorder:
         self._series = Series(folder, run.state)
         self._saved: Run | None = None
 
+    @property
+    def has_saved(self) -> bool:
+        return self._saved is not None
+
     def checkpoint(self, run: Run) -> None:
         if run is self._saved:
             return

@@ -5,6 +5,7 @@ can be read at any moment.
 """
 
 import io
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,16 +18,16 @@ from levity._optimize.state import State
 from levity._output.vtu import in_space
 from levity._storage.folder import SERIES_FOLDER, SERIES_INDEX, Folder
 
+_NAME = re.compile(r"(?:mesh|step)-(\d{6,})\.h5")
+
 
 class Series:
     def __init__(self, folder: Folder, state: State) -> None:
         """Takes over the frames up to the state's step. A killed run may have left later ones."""
         self._folder = folder
         self._frames: dict[int, str] = {}
-        files = {
-            file: int(file.stem[5:])
-            for file in folder.path.glob(f"{SERIES_FOLDER}/[ms]???-*[0-9].h5")
-        }
+        found = (_NAME.fullmatch(file.name) for file in folder.path.glob(f"{SERIES_FOLDER}/*"))
+        files = {folder.path / SERIES_FOLDER / name[0]: int(name[1]) for name in found if name}
         for file, step in sorted(files.items()):
             mesh_file = folder.path / _mesh_name(state, min(step, state.last.step))
             if file.name.startswith("step") and step <= state.last.step and mesh_file.exists():
