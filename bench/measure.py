@@ -40,13 +40,13 @@ def main(folder: str, threads: str, *case_arguments: str) -> None:
         result = run_case(case, Path(folder), True, int(threads), timer)
     else:
         result = resume_folder(Path(folder), {"output.verify": True}, int(threads), timer, True)
-    steps, seconds = result.history, result.summary["seconds"]
+    steps = result.history
     first_adapted = next((step.step - 1 for step in steps if step.adapted), 0)
     adapted = timer.seconds[first_adapted:]
     # The two peaks need not coincide, and a child shares its parent's pages: an upper bound.
     owners = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     figures = {
-        "step": (sum(step.seconds for step in steps) + seconds["checkpoint"]) / len(steps),
+        "step": sum(step.seconds for step in steps) / len(steps),
         "adapted_solve": sum(adapted) / max(1, len(adapted)),
         "bytes": 1024 * sum(resource.getrusage(owner).ru_maxrss for owner in owners),
     }

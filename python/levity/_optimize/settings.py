@@ -10,6 +10,7 @@ from levity._mesh.simplex import UNIT_CELL
 from levity._problem.problem import Problem
 
 RAMP_STEPS = 100
+_GAMMA = {2: 1e-4, 3: 5e-4}  # Cells are coarser in 3D, and a band thinner than they are is rough.
 _BUDGET = {2: 12_000, 3: 100_000}
 
 
@@ -62,7 +63,9 @@ def resolve(case: Case, problem: Problem, first_cells: int, solid_compliance: fl
     )  # to find a layout on
     defaults = {
         "tau": 2e-4 * math.pow(problem.volume, 2 / dimension),
-        "gamma": 1e-4 * own_compliance * math.pow(problem.volume, (2 - dimension) / dimension),
+        "gamma": _GAMMA[dimension]
+        * own_compliance
+        * math.pow(problem.volume, (2 - dimension) / dimension),
         "cells": None if case.adapt.tol else budget,
         "atol": 5e-3 if case.adapt.schedule == "paper" else 0.05,
         "start": RAMP_STEPS + 20,

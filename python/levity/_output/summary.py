@@ -1,7 +1,7 @@
 """summary.json and history.csv."""
 
 import json
-from dataclasses import asdict, astuple, fields
+from dataclasses import asdict, fields
 from typing import Any
 
 from levity import __version__, _core
@@ -67,5 +67,5 @@ def summary_json(summary: dict[str, Any]) -> bytes:
 
 def history_csv(history: tuple[Step, ...]) -> bytes:
     rows = [[field.name for field in fields(Step)]]
-    rows += [[str(+value) for value in astuple(step)] for step in history]
+    rows += [[str(+value) for value in vars(step).values()] for step in history]
     return "".join(",".join(row) + "\n" for row in rows).encode()
