@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -17,7 +18,7 @@ BENCH = Path(__file__).parent
 RESULTS = BENCH / "results" / "speed"
 FIXED_2D = ("cantilever", "adapt.enabled=false", "optimize.ctol=0", "optimize.max_steps=154")
 BLOCK = str(BENCH / "block.toml")
-REPEATS = 3  # of Levity's short jobs, of which the median counts
+REPEATS = 5  # of Levity's short jobs, of which the median counts
 
 
 def output(*command: object, threads: int | None = None) -> str:
@@ -32,10 +33,20 @@ def output(*command: object, threads: int | None = None) -> str:
     ).stdout
 
 
-def levity(name: str, threads: int, *case: str, repeats: int = 1) -> dict[str, Any]:
+def levity(name: str, threads: int, *case: str) -> dict[str, Any]:
     command = (sys.executable, BENCH / "measure.py", RESULTS / name, threads, *case)
-    runs = sorted((json.loads(output(*command)) for _ in range(repeats)), key=lambda r: r["step"])
-    return dict(runs[repeats // 2])
+    return dict(json.loads(output(*command)))
+
+
+def scaling() -> tuple[dict[str, Any], ...]:
+    """The block on one thread and on two, in turns so that both meet the same machine load."""
+    turns = [[levity("block", threads, BLOCK) for threads in (1, 2)] for _ in range(REPEATS)]
+    serial, block = map(middle, zip(*turns, strict=True))
+    return serial, block, levity("large", 2, BLOCK, "domain.cells=960000")
+
+
+def middle(runs: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    return sorted(runs, key=lambda run: run["step"])[REPEATS // 2]
 
 
 def whole_process() -> float:
@@ -77,11 +88,10 @@ def pardiso(folder: Path) -> tuple[float, float]:
 
 
 def main(freefem_3d_steps: int) -> None:
-    flat = levity("flat", 2, *FIXED_2D, repeats=REPEATS)
+    flat = middle(levity("flat", 2, *FIXED_2D) for _ in range(REPEATS))
     whole = median(whole_process() for _ in range(REPEATS))
     freefem_2d, pymoto_2d = freefem("2d", 154), pymoto("2d", 154, "pardiso")
-    serial, block = (levity("block", threads, BLOCK, repeats=REPEATS) for threads in (1, 2))
-    large = levity("large", 2, BLOCK, "domain.cells=960000")
+    serial, block, large = scaling()
     freefem_3d, pymoto_3d = freefem("3d", freefem_3d_steps), pymoto("3d", 150, "multigrid")
     bracket = levity("bracket", 2, "bracket")
     direct, error = pardiso(RESULTS / "bracket")

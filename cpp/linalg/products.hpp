@@ -27,13 +27,16 @@ BlockMatrix<T, C, R> transposed(const BlockMatrix<T, R, C>& a) {
 
 enum class Triangle { kBoth, kLower };
 
-// With kLower, the blocks above the diagonal are left at zero.
+// With kLower, the blocks above the diagonal are left at zero. If `rows` is given, those that it
+// does not mark are left empty.
 template <int R, int K, int C>
 BlockMatrix<double, R, C> product(const BlockMatrix<double, R, K>& a,
                                   const BlockMatrix<double, K, C>& b,
-                                  Triangle wanted = Triangle::kBoth) {
+                                  Triangle wanted = Triangle::kBoth,
+                                  std::span<const char> rows = {}) {
   BlockMatrix<double, R, C> result(collect_rows(a.rows(), b.columns,
                                                 [&](int row, const auto& add) {
+                                                  if (!rows.empty() && !rows[row]) return;
                                                   for (int middle : a.pattern[row])
                                                     for (int j : b.pattern[middle]) add(j);
                                                 }),
@@ -47,6 +50,7 @@ BlockMatrix<double, R, C> product(const BlockMatrix<double, R, K>& a,
     Values sums;
     for (int row = first; row < last; ++row) {
       const auto columns = result.pattern[row];
+      if (columns.empty()) continue;
       for (int k = 0; k < std::ssize(columns); ++k) slot[columns[k]] = k * C * kStride;
       sums.assign(columns.size() * C * kStride, 0);
       const int last_column = wanted == Triangle::kLower ? row : b.columns;
@@ -77,11 +81,38 @@ BlockMatrix<double, R, C> product(const BlockMatrix<double, R, K>& a,
   return result;
 }
 
+// The lower triangle of Pᵀ A P. A P is larger than all the rest of the hierarchy, so for a large A
+// it is formed for one slab of coarse rows at a time.
+template <int R, int C>
+Matrix<C> lower_triple_product(const BlockMatrix<double, C, R>& restriction, const Matrix<R>& a,
+                               const BlockMatrix<double, R, C>& prolongation) {
+  const int count = restriction.rows(), slab = block_count(count, block_count(a.rows(), 50'000));
+  std::vector<Matrix<C>> slabs;
+  for (int first = 0; first < count; first += slab) {
+    std::vector<char> coarse_rows(count), fine_rows(a.rows());
+    for (int row = first; row < std::min(count, first + slab); ++row) {
+      coarse_rows[row] = 1;
+      for (int fine : restriction.pattern[row]) fine_rows[fine] = 1;
+    }
+    slabs.push_back(product(restriction, product(a, prolongation, Triangle::kBoth, fine_rows),
+                            Triangle::kLower, coarse_rows));
+  }
+  if (slabs.size() == 1) return std::move(slabs[0]);
+  Matrix<C> whole(collect_rows(count, count,
+                               [&](int row, const auto& add) {
+                                 for (int j : slabs[row / slab].pattern[row]) add(j);
+                               }),
+                  count);
+  double* next = whole.data(0);
+  for (const auto& part : slabs) next = std::copy(part.data(0), part.data(part.begin(count)), next);
+  return whole;
+}
+
 // Pᵀ A P for a symmetric A. An unknown that P never uses gets a one on the diagonal.
 template <int R, int C>
 Matrix<C> galerkin(const BlockMatrix<double, C, R>& restriction, const Matrix<R>& a,
                    const BlockMatrix<double, R, C>& prolongation) {
-  Matrix<C> coarse = product(restriction, product(a, prolongation), Triangle::kLower);
+  Matrix<C> coarse = lower_triple_product(restriction, a, prolongation);
   for_blocks(coarse.rows(), coarse.grain(), [&](int first, int last) {
     for (int row = first; row < last; ++row) {
       const int diagonal = coarse.pattern.find(row, row);

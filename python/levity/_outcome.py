@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from levity._arrays import Floats
 from levity._clock import Clock
 from levity._errors import LevityError
+from levity._memory import release_free_memory
 from levity._optimize.run import Run
 from levity._optimize.schedule import Schedule
 from levity._part.cut import Part, cut_part
@@ -31,6 +32,7 @@ class Outcome:
 def conclude(run: Run, clock: Clock) -> Outcome:
     problem, state = run.problem, run.state
     with clock.phase("cut"):
+        release_free_memory()
         phi = run.level_set()
         part = cut_part(problem, state.mesh, phi)
         broken = broken_load_path(problem, part.mesh, state.last.compliance)

@@ -41,7 +41,7 @@ TEST_IN_2D_AND_3D(Multigrid, MeetsItsToleranceAgainstCholesky) {
 
 TEST_IN_2D_AND_3D(Multigrid, IterationsStayNearlyFlat) {
   const int coarse = solve_box<Dim>(Dim == 2 ? 16 : 6, SolverKind::kMultigrid).iterations;
-  const int fine = solve_box<Dim>(Dim == 2 ? 128 : 18, SolverKind::kMultigrid).iterations;
+  const int fine = solve_box<Dim>(Dim == 2 ? 230 : 18, SolverKind::kMultigrid).iterations;
   EXPECT_LE(fine, 1.6 * coarse) << "from " << coarse;
 }
 

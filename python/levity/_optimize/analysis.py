@@ -7,6 +7,7 @@ import numpy as np
 from levity import _core
 from levity._arrays import Floats
 from levity._errors import LevityError
+from levity._memory import release_free_memory
 from levity._mesh.nodes import Nodes
 from levity._mesh.simplex import TaggedMesh, compiled
 from levity._optimize.state import SolverMemory
@@ -15,6 +16,7 @@ from levity._problem.problem import Problem
 from levity._problem.restraints import bodies, fixed_axes, pin_free_motions
 
 _MAX_ITERATIONS = 2000
+_LARGE_MESH = 150_000  # cells
 _REMEMBERED_SOLUTIONS = 4
 _SETUP_COST = 20  # building the multigrid levels, in iterations
 # Unknowns up to which Cholesky is the faster solver, and up to which it is a bearable last resort.
@@ -93,6 +95,8 @@ class Analysis:
         self._setup_chi = None
         self.system.set_material(chi, rebuild=True)
         self._setup_chi = chi
+        if len(chi) > _LARGE_MESH:
+            release_free_memory()
 
     def _solve_cases(
         self, system: _core.Elasticity, memory: SolverMemory, tolerance: float, patience: int

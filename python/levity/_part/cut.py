@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from levity import _core
 from levity._arrays import Floats, Mask, as_indices
-from levity._mesh.simplex import CUT_SURFACE, KEPT_SOLID, TaggedMesh, boundary_facets
+from levity._mesh.simplex import CUT_SURFACE, KEPT_SOLID, TaggedMesh, boundary_facets, compiled
 from levity._mesh.split import crossing_edges, split_edges
 from levity._mesh.topology import find_rows
 from levity._problem.problem import Problem
@@ -30,12 +31,10 @@ def cut_part(problem: Problem, mesh: TaggedMesh, phi: Floats) -> Part:
     start, end = phi[edges].T
     split = split_edges(mesh, edges, np.clip(start / (start - end), _MARGIN, 1 - _MARGIN))
 
-    def touching(vertices: Mask) -> Mask:
-        return np.asarray(np.append(vertices, np.zeros(len(edges), bool))[split.cells].any(axis=1))
-
-    part = _submesh(split, touching(useful))
-    dropped = split.volumes[touching((phi >= 0) & ~useful)].sum()
-    return Part(part, float(dropped / (dropped + part.volumes.sum())))
+    kept = np.append(useful, np.zeros(len(edges), bool))[split.cells].any(axis=1)
+    solid = _core.solid_shares(compiled(mesh), phi, nodal=False) * mesh.volumes
+    dropped = solid[~useful[mesh.cells].any(axis=1)].sum()
+    return Part(_submesh(split, np.asarray(kept)), float(dropped / solid.sum()))
 
 
 def _submesh(mesh: TaggedMesh, cells: Mask) -> TaggedMesh:

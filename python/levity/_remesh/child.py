@@ -14,6 +14,7 @@ from time import monotonic
 from typing import NoReturn, TypeVar, cast
 
 from levity import _core
+from levity._memory import release_free_memory
 
 T = TypeVar("T")
 
@@ -31,6 +32,7 @@ class ChildFailure(Exception):
 
 
 def run_in_child(work: Callable[[], T], seconds: float) -> T:
+    release_free_memory()
     parent = os.getpid()
     reader, writer = os.pipe()
     with open(reader, "rb", buffering=0), open(writer, "wb", buffering=0) as sending:
