@@ -13,13 +13,13 @@ RESULTS = Path(__file__).parent / "results"
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SWEEPS = {
     "tau": ("bridge", "optimize.tau", (0.5, 2, 20), {"domain.cells": 30_000}),
-    "cells": ("cantilever", "adapt.cells", (1000, 4000, 16_000), {"adapt.h_iso": None}),
+    "cells": ("cantilever", "adapt.cells", (1500, 4000, 16_000), {"adapt.h_iso": None}),
     "h_iso": ("cantilever", "adapt.h_iso", (0.02, 0.04, 0.1), {}),
 }
 
 
 def save(image: Image.Image, name: str) -> None:
-    image.quantize(96).save(IMAGES / f"{name}.png", optimize=True)
+    image.quantize(256, Image.Quantize.MAXCOVERAGE).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def solve(name: str, changes: dict[str, object]) -> levity.Result:

@@ -203,3 +203,11 @@ def test_very_coarse_mesh_is_refined_after_its_first_step():
         100,
         pytest.approx(1500, rel=0.2),
     ]
+
+
+def test_many_small_loads_do_not_break_the_budget():
+    loads = [
+        {"region": box([x, 1], [x + 0.01, 1]), "force": [0, -1]} for x in np.arange(0.2, 2, 0.1)
+    ]
+    result = levity.optimize(beam(loads=loads, optimize={"max_steps": 160}))
+    assert len(result.mesh.cells) == pytest.approx(1500, rel=0.15)

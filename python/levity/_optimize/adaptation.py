@@ -7,7 +7,7 @@ import numpy as np
 from levity import _core
 from levity._arrays import Floats, Mask, as_floats, inner
 from levity._limits import MAX_CELLS, require_room
-from levity._mesh.simplex import TaggedMesh, compiled, regular_size
+from levity._mesh.simplex import UNIT_CELL, TaggedMesh, compiled, regular_size
 from levity._optimize.settings import Settings
 from levity._optimize.state import Adaptation
 from levity._problem.build import check_patches, resized
@@ -100,18 +100,41 @@ def _metric(
         h_min /= 1000  # The tolerance sets the size, so the bound must not hide its cost.
     sizes = np.zeros(len(field))
     if settings.graded and interior.any():
-        solid = inner(
-            _core.solid_shares(compiled(mesh), as_floats(interior) - 0.5, nodal=True), mesh.volumes
-        )
-        h_iso = _interior_size(settings, solid, budget / cell_yield, dimension, warnings)
-        sizes[interior] = sizes_near_patches(problem, mesh, h_iso)[interior]
-        h_min, h_max = min(h_min, sizes[interior].min()), max(h_max, h_iso)
+        graded = _graded_sizes(problem, settings, mesh, interior, budget / cell_yield, warnings)
+        sizes[interior] = graded[interior]
+        h_min, h_max = min(h_min, sizes[interior].min()), max(h_max, sizes.max())
     stretch = _MILD_STRETCH if mild else MAX_STRETCH[dimension]
     size_field = _core.SizeField(compiled(mesh), field, sizes, h_min, h_max, stretch)
     tol = _tolerance(settings, size_field, cell_yield, dimension, warnings)
     hausdorff = boundary_hausdorff(mesh, mean) / (4 if mild else 1)
     options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff)
     return _Metric(size_field.tensors(tol), options)
+
+
+def _graded_sizes(
+    problem: Problem,
+    settings: Settings,
+    mesh: TaggedMesh,
+    interior: Mask,
+    budget: float,
+    warnings: list[str],
+) -> Floats:
+    dimension = mesh.dimension
+    shares = _core.solid_shares(compiled(mesh), as_floats(interior) - 0.5, nodal=True)
+    solid = inner(shares, mesh.volumes)
+    sizes = sizes_near_patches(
+        problem, mesh, _interior_size(settings, solid, budget, dimension, warnings)
+    )
+    if settings.budget is None:
+        return sizes
+    # Many small patches, or a small budget, must still leave the boundary its cells.
+    cells = (
+        inner(shares * mesh.volumes, sizes[mesh.cells].mean(axis=1) ** -dimension)
+        / UNIT_CELL[dimension]
+    )
+    return as_floats(
+        sizes * max(1, cells / (_MOST_INTERIOR_SHARE * settings.budget)) ** (1 / dimension)
+    )
 
 
 def _interior_size(
