@@ -43,8 +43,9 @@ def main(folder: str, threads: str, *case_arguments: str) -> None:
     steps = result.history
     first_adapted = next((step.step - 1 for step in steps if step.adapted), 0)
     adapted = timer.seconds[first_adapted:]
-    # The two peaks need not coincide, and a child shares its parent's pages: an upper bound.
-    owners = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    # Mmg's peak need not coincide with ours, and it shares our pages: the sum is an upper bound.
+    used_mmg = result.summary["adaptations"] or result.verified
+    owners = [resource.RUSAGE_SELF, *([resource.RUSAGE_CHILDREN] if used_mmg else [])]
     figures = {
         "step": sum(step.seconds for step in steps) / len(steps),
         "adapted_solve": sum(adapted) / max(1, len(adapted)),

@@ -93,10 +93,10 @@ class Analysis:
 
     def _set_up(self, chi: Floats) -> None:
         self._setup_chi = None
+        if len(chi) > _LARGE_MESH:  # The set-up is the peak of a step.
+            release_free_memory()
         self.system.set_material(chi, rebuild=True)
         self._setup_chi = chi
-        if len(chi) > _LARGE_MESH:
-            release_free_memory()
 
     def _solve_cases(
         self, system: _core.Elasticity, memory: SolverMemory, tolerance: float, patience: int

@@ -1,5 +1,6 @@
 """Writing a run into its folder: as it goes on, when it is cut short, and at its end."""
 
+import weakref
 from contextlib import suppress
 from typing import Any
 
@@ -19,18 +20,18 @@ class Recorder:
     def __init__(self, folder: Folder, run: Run, clock: Clock) -> None:
         self.folder, self._clock = folder, clock
         self._series = Series(folder, run.state)
-        self._saved: Run | None = None
+        self._saved: weakref.ref[Run] | None = None  # weak, so that old fields are freed
 
     @property
     def has_saved(self) -> bool:
         return self._saved is not None
 
     def checkpoint(self, run: Run) -> None:
-        if run is self._saved:
+        if self._saved and run is self._saved():
             return
         with self._clock.phase("checkpoint"):
             save_checkpoint(self.folder, run, self._clock.seconds())
-            self._saved = run
+            self._saved = weakref.ref(run)
             self._series.add(run.state, run.level_set())
             self.folder.write("history.csv", history_csv(run.state.history))
 
