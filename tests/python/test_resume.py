@@ -129,6 +129,8 @@ def test_python_keeps_its_signal_handlers(monkeypatch):
         raise AssertionError
 
     before = signal.signal(signal.SIGTERM, handler)
+    # A shell starts its background jobs with SIGINT ignored.
+    interrupt = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         levity.optimize(beam(optimize={"max_steps": 5}, adapt={"start": 2}))
         monkeypatch.setattr(
@@ -139,6 +141,7 @@ def test_python_keeps_its_signal_handlers(monkeypatch):
         assert signal.getsignal(signal.SIGTERM) is handler
     finally:
         signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGINT, interrupt)
 
 
 def flip(at):
