@@ -92,14 +92,16 @@ Array<double> fit_leaning(const Grid& grid, const Array<double>& given,
 
 double shift(const Grid& grid, const Array<double>& given, const Array<double>& lower,
              const Array<double>& upper, const Array<double>& node_volumes, double volume,
-             double most) {
+             double most, double least_span) {
   const View values = field(grid, given, "values");
   const View low = field(grid, lower, "lower");
   const View high = field(grid, upper, "upper");
   const View sizes = field(grid, node_volumes, "node_volumes");
   positive(volume, "volume");
   positive(most, "most");
-  return without_gil([&] { return volume_shift(grid, values, low, high, sizes, volume, most); });
+  positive(least_span, "least_span");
+  return without_gil(
+      [&] { return volume_shift(grid, values, low, high, sizes, volume, most, least_span); });
 }
 
 py::tuple locate(const AnyMesh& any, const Array<double>& given) {
@@ -132,7 +134,7 @@ void define_grid(py::module_& module) {
       .def("fit_rays", &fit_along_rays, "values"_a, "weights"_a, "with_peak"_a)
       .def("fit_leaning", &fit_leaning, "values"_a, "weights"_a, "solidity"_a, "usable"_a)
       .def("volume_shift", &shift, "values"_a, "lower"_a, "upper"_a, "node_volumes"_a, "volume"_a,
-           "most"_a);
+           "most"_a, "least_span"_a);
   module.def("locate", &locate, "mesh"_a, "points"_a);
 }
 

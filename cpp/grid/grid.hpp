@@ -57,7 +57,9 @@ inline double interpolate(const Grid& grid, View values, const double* point) {
     return low + share[axis] * (high - low);
   };
   const auto line = [&](int node) { return mix(2, values[node], values[node + step[2]]); };
-  const auto plane = [&](int node) { return mix(1, line(node), line(node + step[1])); };
+  const auto plane = [&](int node) {
+    return step[1] ? mix(1, line(node), line(node + step[1])) : line(node);
+  };
   const int first = grid.node(corner);
   return mix(0, plane(first), plane(first + step[0]));
 }

@@ -8,10 +8,10 @@ namespace levity {
 
 // The least shift in [0, most] with which clamp(values - shift, lower, upper) fits in `volume`.
 // A node turns solid over the range that the field spans across it, so the volume is continuous.
+// On a plateau that range is `least_span`.
 inline double volume_shift(const Grid& grid, View values, View lower, View upper, View node_volumes,
-                           double volume, double most) {
+                           double volume, double most, double least_span) {
   constexpr double kFarFromZero = 1.2;  // Held nodes lie far outside the field's range.
-  constexpr double kLeastSpan = 1e-3;
   Values spans(values.size());
   grid.for_nodes([&](int node, const Grid::Place& place) {
     double squares = 0;
@@ -21,7 +21,7 @@ inline double volume_shift(const Grid& grid, View values, View lower, View upper
       };
       squares += (at(1) - at(-1)) * (at(1) - at(-1)) / 4;
     }
-    spans[node] = std::sqrt(squares) + kLeastSpan;
+    spans[node] = std::sqrt(squares) + least_span;
   });
   const auto excess = [&](double shift) {
     return sum(grid.size(),

@@ -95,6 +95,7 @@ class Grid:
         node_volumes: Floats,
         volume: float,
         most: float,
+        least_span: float,
     ) -> float: ...
 
 def locate(mesh: Mesh, points: Floats) -> tuple[Indices, Floats]: ...

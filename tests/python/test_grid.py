@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 from scipy import ndimage, optimize
 
+import levity
 from levity import _core
+from levity._design.conforming import conforming
+from levity._mesh.simplex import TaggedMesh
+from levity._physics.loose_bodies import bodies
 
 SHAPE, SPACING = (21, 17, 13), (0.05, 0.06, 0.08)
 GRID = _core.Grid(SHAPE, SPACING)
@@ -71,7 +75,7 @@ def test_every_node_leans_on_one_below_and_a_lone_column_is_a_falling_ray():
 
 def test_the_shift_meets_the_volume():
     ones = np.ones(SHAPE)
-    shift = GRID.volume_shift(1 - NODES[..., 0], -ones, ones, ones / ones.size, 0.25, 1.5)
+    shift = GRID.volume_shift(1 - NODES[..., 0], -ones, ones, ones / ones.size, 0.25, 1.5, 1e-3)
     assert shift == pytest.approx(1 - (0.25 * 21 - 0.5) * 0.05, abs=5e-4)
 
 
@@ -90,3 +94,16 @@ def test_the_shift_meets_the_volume():
 def test_a_wrong_argument_raises(call):
     with pytest.raises(ValueError):
         call(np.ones(SHAPE))
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["strut", "gap"])
+def test_no_edge_leaps_over_a_feature_thinner_than_the_cells(sign):
+    """The ridge of its distance is as low as smoothing leaves that of a thin strut."""
+    box = levity.blocks.box_mesh([[0, 0], [1, 1]], 400)
+
+    def target(points):
+        return sign * (0.004 - 0.3 * abs(points @ [0.8, -0.6] - 0.11))
+
+    mesh = conforming(TaggedMesh.plain(box.points, box.cells), target, np.empty((0, 2)), 0.05)
+    inside = sign * target(mesh.points) > 0
+    assert (bodies(mesh, inside).max(), bodies(mesh, ~inside).max()) == (0, 1)

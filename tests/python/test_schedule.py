@@ -20,10 +20,11 @@ RAMP = [1.0] * 101
 def after():
     run = start_run(beam(adapt={"enabled": False}), Clock())
 
-    def schedule(compliances, volume_fraction=0.5, change=0, **settings):
+    def schedule(compliances, volume_fraction=0.5, change=0, grid=None, **settings):
         row = replace(run.state.last, volume_fraction=volume_fraction, change=change)
         history = tuple(replace(row, step=k, compliance=c) for k, c in enumerate(compliances, 1))
-        return Schedule(run.settings.with_keys(**settings), replace(run.state, history=history))
+        state = replace(run.state, history=history, grid=grid)
+        return Schedule(run.settings.with_keys(**settings), state)
 
     return schedule
 
@@ -55,6 +56,16 @@ def test_short_steps_do_not_hide_a_drift(after):
     assert not after(drifting(0), change=5e-4).converged
     slow = RAMP + [(1 - 5e-5) ** k for k in range(1, 30)]
     assert after(slow).converged and not after(slow, dt=0.01).converged
+
+
+def test_under_rules_a_long_creep_ends_and_a_real_descent_does_not(after):
+    def falling(rate, steps):
+        return RAMP + [(1 - rate) ** k for k in range(steps)]
+
+    assert not after(falling(3e-4, 60), grid=object()).converged
+    assert after(falling(3e-4, 110), grid=object()).converged
+    assert not after(falling(3e-4, 110)).converged
+    assert not after(falling(1e-3, 400), grid=object()).converged
 
 
 @given(st.floats(0.3, 1), st.floats(0.005, 1))

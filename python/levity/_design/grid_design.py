@@ -78,8 +78,9 @@ class GridMethod:
         values = self._projected(values, lower, upper, shift, step)
 
         wanted = max(volume + surplus, 1e-3 * volume)
+        span = max(rule.plateau_span for rule in self._rules)
         shift = self._core.volume_shift(
-            values, lower, upper, self._space.node_volumes, wanted, _MOST_SHIFT
+            values, lower, upper, self._space.node_volumes, wanted, _MOST_SHIFT, span
         )
         psi = as_floats(np.clip(values - shift, lower, upper))
         price = (design.price + shift / dt) / 2

@@ -6,23 +6,20 @@ import numpy as np
 
 from levity import _core
 from levity._case.settings import Settings
+from levity._design.conforming import conforming
 from levity._design.grid_design import GridDesign, GridMethod
 from levity._design.grid_space import GridSpace, grid_space
 from levity._design.layout import Goal, Layout, Outline
 from levity._design.levelset import LevelSet
 from levity._design.tethers import Tether
 from levity._mesh.simplex import KEPT_VOID, TaggedMesh, compiled
-from levity._mesh.split import split_edges
-from levity._mesh.topology import unique_edges
 from levity._physics.sensitivity import Sensitivity
 from levity._problem.problem import Problem
-from levity._system.arrays import Floats, Indices, Mask, inner, lengths
+from levity._system.arrays import Floats, Indices, Mask, inner
 
 _JUST_SOLID = 0.01
 _FEEDBACK = 0.3  # the share of the mesh's volume error that the grid takes up in a step
 _DRIVER_WIDTH = 0.55  # of the band
-_SPLITTING_ROUNDS, _MOST_ERROR = 4, 0.25  # in spacings
-_OPENING_ROUNDS, _OPENING_EDGE = 12, 1.5  # in spacings
 
 
 class RuledLevelSet(LevelSet):
@@ -84,15 +81,7 @@ class RuledLevelSet(LevelSet):
         scale = float(space.node_volumes.sum()) / self.problem.volume
         target = self._grid_method(space).target(layout.grid, scale * volume)
         openings = space.lattice.points_of(self._grid_method(space).openings(layout.grid) > 0)
-        mesh = _resolving(self.mesh, openings, _OPENING_EDGE * space.lattice.pitch)
-        for _ in range(_SPLITTING_ROUNDS):
-            edges = unique_edges(mesh.cells)
-            ends, middles = target(mesh.points)[edges], target(mesh.points[edges].mean(axis=1))
-            errors = abs(middles - ends.mean(axis=1))
-            is_near = np.minimum(abs(ends).min(axis=1), abs(middles)) < 2 * errors
-            is_crossed = (ends >= 0).sum(axis=1) == 1
-            wanted = (errors > _MOST_ERROR * space.lattice.pitch) & (is_near | is_crossed)
-            mesh = split_edges(mesh, edges[wanted], np.full(wanted.sum(), 0.5))
+        mesh = conforming(self.mesh, target, openings, space.lattice.pitch)
         phi = RuledLevelSet(self.problem, self.settings, mesh).held(
             target(mesh.points) / space.band
         )
@@ -116,12 +105,3 @@ class RuledLevelSet(LevelSet):
         values = np.zeros(space.lattice.shape)
         values[space.inside] = np.einsum("pa,pa->p", field[vertices], weights)
         return space.extended(values)
-
-
-def _resolving(mesh: TaggedMesh, points: Floats, length: float) -> TaggedMesh:
-    """The cells round the points are halved until their edges are no longer than that."""
-    for _ in range(_OPENING_ROUNDS if len(points) else 0):
-        edges = unique_edges(mesh.cells[np.unique(_core.locate(compiled(mesh), points)[0])])
-        edges = edges[lengths(mesh.points[edges[:, 1]] - mesh.points[edges[:, 0]]) > length]
-        mesh = split_edges(mesh, edges, np.full(len(edges), 0.5))
-    return mesh

@@ -21,6 +21,8 @@ _LEAST_ADAPTATIONS = 3
 _SHARPENING_STEPS = 4
 _USUAL_DT = 0.1
 _RULES_AGE = 40  # steps after the ramp, in which rules thicken walls and drill vents
+# Under rules a design creeps for hundreds of steps, so from an age on, ever more drift is settled.
+_CREEPING_AGE, _STEPS_PER_CTOL, _MOST_LENIENCE = 60, 15, 8
 
 
 class _Patience(NamedTuple):
@@ -159,11 +161,19 @@ class Schedule:
         ctol = self.settings.optimize.ctol * fmean(self._paces[-len(window) - 1 : -1] or [1])
         if self.settings.optimize.method == "levelset":
             ctol *= min(1, self.settings.optimize.dt / _USUAL_DT)
+        ctol *= self._lenience
         compliances = [step.compliance for step in window]
         steady = self._change(max(compliances), min(compliances)) < len(window) * ctol
         if self.settings.optimize.characteristic == "nodal":
             return steady  # Whole vertices flicker in and out for ever.
         return steady and fmean(step.change for step in window) < _SETTLED_CHANGE * ctol
+
+    @property
+    def _lenience(self) -> float:
+        if not self.state.grid:
+            return 1
+        age = self.state.last.step - max(self._ramp_end, self.state.progress.goal_start)
+        return min(_MOST_LENIENCE, 1 + max(0, age - _CREEPING_AGE) / _STEPS_PER_CTOL)
 
     @property
     def _mesh_settled(self) -> bool:
@@ -176,7 +186,8 @@ class Schedule:
             return last.succeeded and growth <= settings.adapt.atol
         if len(done) < _LEAST_ADAPTATIONS:
             return False
-        if sum(step.change for step in self._recent[_SHARPENING_STEPS:]) > patience.outgrown:
+        moved = sum(step.change for step in self._recent[_SHARPENING_STEPS:])
+        if moved > patience.outgrown * self._lenience:
             return len(done) >= patience.most_meshes
         if settings.adapt.cells and settings.adapt.budget:
             growth = min(growth, abs(last.cells_after / settings.adapt.budget - 1))

@@ -36,6 +36,9 @@ _CONES = {
 
 
 class Overhang(Rule):
+    # With less, the volume would hold a pooled support at zero, where it comes and goes for ever.
+    plateau_span = 0.1
+
     def __init__(self, problem: Problem, space: GridSpace) -> None:
         super().__init__(problem, space)
         self.dilation = _DILATION * float(self.lattice.spacing.min())

@@ -35,6 +35,7 @@ class Rule:
     dilation = 0.0  # by which the part is larger than the solid of ψ
     fineness = 1.0  # in spacings: the detail to which the finished surface must follow the grid
     reach = 0.0  # to which the distance is needed outside the part
+    plateau_span = 1e-3  # the range of ψ over which a plateau counts as turning solid
 
     def __init__(self, problem: Problem, space: GridSpace) -> None:
         self.problem, self.space, self.lattice = problem, space, space.lattice
