@@ -63,7 +63,7 @@ def test_under_rules_a_long_creep_ends_and_a_real_descent_does_not(after):
         return RAMP + [(1 - rate) ** k for k in range(steps)]
 
     assert not after(falling(3e-4, 60), grid=object()).converged
-    assert after(falling(3e-4, 110), grid=object()).converged
+    assert after(falling(3e-4, 120), grid=object()).converged
     assert not after(falling(3e-4, 110)).converged
     assert not after(falling(1e-3, 400), grid=object()).converged
 

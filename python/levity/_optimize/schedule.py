@@ -22,7 +22,7 @@ _SHARPENING_STEPS = 4
 _USUAL_DT = 0.1
 _RULES_AGE = 40  # steps after the ramp, in which rules thicken walls and drill vents
 # Under rules a design creeps for hundreds of steps, so from an age on, ever more drift is settled.
-_CREEPING_AGE, _STEPS_PER_CTOL, _MOST_LENIENCE = 60, 15, 8
+_CREEPING_AGE, _STEPS_PER_CTOL, _MOST_LENIENCE = 80, 10, 8
 
 
 class _Patience(NamedTuple):

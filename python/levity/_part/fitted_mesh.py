@@ -65,6 +65,7 @@ def body_fitted(
                 cells,
                 hausdorff=hausdorff / closer,
                 ridge_degrees=_RIDGE_DEGREES / closer**0.5,
+                is_last=True,
             )
         except RemeshError as error:
             reason = str(error)

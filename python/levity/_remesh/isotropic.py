@@ -1,6 +1,7 @@
 """Remeshing to cells that are not stretched."""
 
 from dataclasses import replace
+from typing import Any
 
 from levity._mesh.simplex import TaggedMesh, regular_size
 from levity._remesh.mmg import Options, boundary_hausdorff, remesh
@@ -15,7 +16,7 @@ def size_for(mesh: TaggedMesh, cells: float) -> float:
 
 
 def remesh_isotropically(
-    mesh: TaggedMesh, sizes: Floats, cells: float, **changes: float
+    mesh: TaggedMesh, sizes: Floats, cells: float, **changes: Any
 ) -> TaggedMesh:
     size = float(sizes.max())
     options = Options(cells, size / 10, size, boundary_hausdorff(mesh, size), gradation=2)

@@ -44,6 +44,7 @@ class Options:
     hausdorff: float
     gradation: float = 0  # none
     ridge_degrees: float = SHARP_DEGREES
+    is_last: bool = False  # No design will go on from the new mesh, so its errors do not add up.
 
 
 def remesh(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
@@ -86,7 +87,7 @@ def _remesh(mesh: TaggedMesh, metric: Floats, options: Options, is_retry: bool) 
         new = TaggedMesh(points, cells, cell_refs, facets, facet_refs, no_anchors, mesh.reference)
         new = _with_own_boundary(new.renumbered())
         _check_tags(mesh, new)
-        new = _on_the_boundary(mesh, _with_anchors(mesh, new), options.hausdorff, is_retry)
+        new = _on_the_boundary(mesh, _with_anchors(mesh, new), options, is_retry)
         _check_cells(mesh, new)
         return new
     except (ValueError, IndexError) as fault:
@@ -110,13 +111,14 @@ def _with_own_boundary(mesh: TaggedMesh) -> TaggedMesh:
 
 
 def _on_the_boundary(
-    old: TaggedMesh, new: TaggedMesh, hausdorff: float, is_retry: bool
+    old: TaggedMesh, new: TaggedMesh, options: Options, is_retry: bool
 ) -> TaggedMesh:
     """Mmg guesses the surface from the last mesh, so its errors would add up from call to call."""
-    tuning = TUNING[old.dimension]
+    tuning, hausdorff = TUNING[old.dimension], options.hausdorff
     allowed = tuning.vertex_gap * diagonal(old.points)
     if old.reference is None:
         vertex_gap, edge_gap = plane_gap(old, new), 0.0
+        allowed = max(allowed, options.is_last * tuning.last_vertex_gap * hausdorff)
     else:
         fitted = fit(old.reference, new, hausdorff)
         new, vertex_gap, edge_gap = fitted.mesh.renumbered(), fitted.vertex_gap, fitted.edge_gap

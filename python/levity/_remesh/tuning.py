@@ -20,7 +20,8 @@ class Tuning:
     curved_volume_change: float = 0.02  # of any other domain's
     flat_cell: float = 2e4  # the aspect ratio from which a cell counts as flat
     vertex_gap: float = 1e-6  # of the domain's size, left between a vertex and the reference
-    edge_gap: float = 4  # the same for the middle of an edge, in Hausdorff distances
+    last_vertex_gap: float = 0.05  # the same for a part's mesh, in Hausdorff distances
+    edge_gap: float = 4  # likewise, for the middle of an edge
     anchor_gap: float = 1e-7  # of the domain's size, that a supported or loaded vertex may move
 
 
