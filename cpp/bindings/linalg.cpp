@@ -85,6 +85,16 @@ Array<double> internal_forces(const AnyElasticity& self, const Array<double>& di
       self.held);
 }
 
+Array<double> multiply(const AnyElasticity& self, const Array<double>& unknowns) {
+  const View x = view(unknowns, self.unknown_shape, "unknowns");
+  Values product(x.size());
+  without_gil([&] {
+    std::visit([&](const auto& problem) { problem->matrix().multiply(x.data(), product.data()); },
+               self.held);
+  });
+  return to_array<double>(std::move(product), {self.field_shape[1]});
+}
+
 // Block rows for outside solvers and checks. Each block comes transposed.
 py::tuple matrix(const AnyElasticity& self) {
   return std::visit(
@@ -119,6 +129,7 @@ void define_linalg(py::module_& module) {
       .def("solve", &solve, "forces"_a, "earlier"_a, "tolerance"_a, "max_iterations"_a,
            "baseline"_a = 0.0)
       .def("internal_forces", &internal_forces, "displacement"_a, "wanted"_a)
+      .def("multiply", &multiply, "unknowns"_a)
       .def("matrix", &matrix);
 }
 

@@ -66,6 +66,11 @@ class QuadraticSpace {
     return a <= Dim ? std::array{a, a} : kCellEdges[a - Dim - 1];
   }
 
+  static double shape(int a, const Point<Dim + 1>& at) {
+    const auto [i, j] = corners(a);
+    return i == j ? at[i] * (2 * at[i] - 1) : 4 * at[i] * at[j];
+  }
+
   // ∇N_a at the point of cell k with these barycentric coordinates.
   Point<Dim> gradient(int k, int a, const Point<Dim + 1>& at) const {
     const auto [i, j] = corners(a);
@@ -74,13 +79,18 @@ class QuadraticSpace {
     return 4 * (at[i] * g.col(j) + at[j] * g.col(i));
   }
 
-  // By the rule of Dim + 1 points that is exact for quadratics (Hammer and Stroud, 1956).
+  // One of Dim + 1 points of equal weight that are exact for quadratics (Hammer and Stroud, 1956).
+  static Point<Dim + 1> quadrature_point(int q) {
+    const double far = Dim == 2 ? 1 / 6.0 : (5 - std::sqrt(5.0)) / 20;
+    Point<Dim + 1> at = Point<Dim + 1>::Constant(far);
+    at[q] = 1 - Dim * far;
+    return at;
+  }
+
   template <class Add>
   void gradient_products(int k, int a, double factor, const Add& add) const {
-    const double far = Dim == 2 ? 1 / 6.0 : (5 - std::sqrt(5.0)) / 20;
     for (int q = 0; q <= Dim; ++q) {
-      Point<Dim + 1> at = Point<Dim + 1>::Constant(far);
-      at[q] = 1 - Dim * far;
+      const Point<Dim + 1> at = quadrature_point(q);
       const Point<Dim> left = factor * mesh.volumes[k] / (Dim + 1) * gradient(k, a, at);
       for (int b = 0; b < kNodes; ++b) add(b, left * gradient(k, b, at).transpose());
     }

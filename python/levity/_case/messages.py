@@ -9,7 +9,7 @@ _NEEDED = {
     "supports": "The case has no support: add a [[supports]] table with a region.",
     "loads": "The case has no load: add a [[loads]] table with a region and a force.",
     "optimize.volume_fraction": "Add it under [optimize], or give "
-    "--set optimize.volume_fraction=0.3.",
+    "--set optimize.volume_fraction=0.3. Or add [[limits]], to find the lightest part.",
 }
 _EXPECTED = {"model_type": "a table", "dict_type": "a table", "tuple_type": "a list"}
 

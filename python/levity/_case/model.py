@@ -9,6 +9,7 @@ from levity._case.body import Domain, Keep, Material, Mirror
 from levity._case.changes import changed_tables
 from levity._case.conditions import Load, Mass, Support
 from levity._case.controls import SETTING_TABLES, Adapt, Optimize, Output
+from levity._case.limits import Limit
 from levity._case.manufacture import Manufacture
 from levity._case.messages import explain, missing
 from levity._case.units import UNIT_SYSTEMS
@@ -22,8 +23,8 @@ class Case(Table):
 
     Args:
         **tables: The case file's tables, as dicts and lists: `domain`, `material`, `supports`,
-            `loads`, `masses`, `keep`, `mirror`, `manufacture`, `optimize`, `adapt` and `output`,
-            and the key `units`. `volume_fraction` may stand for that key of `optimize`.
+            `loads`, `masses`, `keep`, `mirror`, `limits`, `manufacture`, `optimize`, `adapt` and
+            `output`, and the key `units`. `volume_fraction` may stand for that key of `optimize`.
 
     Raises:
         InputError: A key is unknown, missing or wrong. The message names it.
@@ -43,6 +44,7 @@ class Case(Table):
     mirror: Annotated[tuple[Mirror, ...], *Entries] = case_key(
         "Planes about which the structure and its loads are symmetric", ()
     )
+    limits: Annotated[tuple[Limit, ...], *Entries] = case_key("What the part must meet", ())
     manufacture: Manufacture = case_key("Rules that the part must meet to be made", Manufacture())
     optimize: Optimize = case_key("The budget and the method", Optimize())
     adapt: Adapt = case_key("The meshes that follow the boundary", Adapt())
@@ -103,12 +105,15 @@ class Case(Table):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         may_take_more = self.domain.file is not None and may_be_deck(self.domain.file)
-        needed = {"material": self.material, "supports": self.supports, "loads": self.load_cases}
+        is_driven = self.load_cases or has_vibration(self)
+        needed = {"material": self.material, "supports": self.supports, "loads": is_driven}
         for name, given in needed.items():
             if not given and not may_take_more:
                 raise ValueError(missing(name))
-        if not may_take_more or (self.supports and self.loads):
+        if (self.load_cases and not may_take_more) or (self.supports and self.loads):
             check_weights(self, list(self.load_cases))
+        if self.limits and not self.output.verify:
+            raise ValueError("output.verify: limits are checked on the part, so it must be true")
         if len({mirror.axis for mirror in self.mirror}) < len(self.mirror):
             raise ValueError("mirror: give at most one for each axis")
         if self.units and self.domain.unit not in (None, UNIT_SYSTEMS[self.units].length):
@@ -117,6 +122,11 @@ class Case(Table):
                 "Remove one, or make them agree"
             )
         return self
+
+
+def has_vibration(case: Case) -> bool:
+    """Whether a limit or the output asks for natural frequencies."""
+    return bool(case.output.modes) or any(limit.frequency for limit in case.limits)
 
 
 def weight_of(case: Case, load_case: str) -> float:
@@ -135,8 +145,13 @@ def check_weights(case: Case, load_cases: Sequence[str]) -> None:
         raise InputError("optimize.weights: at least one must be above zero")
 
 
-def volume_budget(case: Case) -> float:
-    """The volume fraction, which a case must have to be optimized."""
-    if case.optimize.volume_fraction is None:
+def require_goal(case: Case) -> None:
+    """To be optimized, a case must have a volume fraction or limits."""
+    if case.optimize.volume_fraction is None and not case.limits:
         raise InputError(missing("optimize.volume_fraction"))
-    return case.optimize.volume_fraction
+    refused = [n for n, limit in enumerate(case.limits, 1) if limit.kind != "displacement"]
+    if refused and case.optimize.method == "simp":
+        raise InputError(
+            f"limits[{refused[0]}]: SIMP takes no {case.limits[refused[0] - 1].kind} limit. "
+            'Use optimize.method = "levelset".'
+        )

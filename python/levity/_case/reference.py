@@ -9,6 +9,7 @@ from pydantic_core import PydanticUndefined
 from levity._case.body import Domain, Keep, Material, Mirror
 from levity._case.conditions import Load, Mass, Support
 from levity._case.controls import SETTING_TABLES
+from levity._case.limits import Limit
 from levity._case.manufacture import Cyclic, Draw, Manufacture, Overhang, Symmetry
 from levity._case.model import Case
 from levity._case.values import Table
@@ -23,6 +24,7 @@ TABLES: dict[str, type[Table]] = {
     "[[masses]]": Mass,
     "[[keep]]": Keep,
     "[[mirror]]": Mirror,
+    "[[limits]]": Limit,
     "[manufacture]": Manufacture,
     "draw": Draw,
     "overhang": Overhang,

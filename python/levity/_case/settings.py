@@ -7,10 +7,10 @@ from typing import Any, Self
 from levity._mesh.simplex import Mesh
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OptimizeSettings:
     method: str
-    volume_fraction: float
+    volume_fraction: float | None  # None when the mass is minimized
     tau: float
     gamma: float
     dt: float
@@ -19,6 +19,12 @@ class OptimizeSettings:
     max_steps: int
     characteristic: str
     solver: str
+    expected_fraction: float | None = None  # not a key: a guess at what the limits will take
+
+    @property
+    def fraction(self) -> float:
+        """That for which meshes and walls are sized."""
+        return self.volume_fraction or self.expected_fraction or 1
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,8 @@ class OutputSettings:
     verify: bool
     checkpoint_every: int
     finish: bool = True
+    modes: int = 0
+    buckling: bool = False
 
 
 @dataclass(frozen=True)

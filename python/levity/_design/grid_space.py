@@ -138,9 +138,7 @@ def _pads(
 def _lattice(problem: Problem, settings: Settings, mesh: TaggedMesh) -> Lattice:
     rules, dimension = problem.rules, problem.dimension
     cells = settings.adapt.target_cells(mesh) if settings.adapt.enabled else len(mesh.cells)
-    nodes = max(_LEAST_NODES, _NODES_PER_CELL * cells) * thin_refinement(
-        settings.optimize.volume_fraction
-    )
+    nodes = max(_LEAST_NODES, _NODES_PER_CELL * cells) * thin_refinement(settings.optimize.fraction)
     frame = _frame(problem, mesh)
     box = float(np.ptp(np.einsum("pi,ai->pa", mesh.points, frame), axis=0).prod())
     finest = math.pow(box / _MOST_NODES, 1 / dimension)

@@ -21,6 +21,7 @@ class Goal(NamedTuple):
     volume: float
     pace: float  # the share of a full step
     age: int  # in steps since the volume's ramp ended; negative before
+    may_swell: bool = False  # whether the part may be thickened evenly, to reach that volume
 
 
 @dataclass(frozen=True, eq=False)

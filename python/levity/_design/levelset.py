@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from levity import _core
+from levity._design.layout import Goal
 from levity._design.method import Method
 from levity._mesh.simplex import compiled
-from levity._physics.attachment import attached_vertices
 from levity._physics.sensitivity import Removal, Sensitivity
 from levity._system.arrays import Floats, Mask, as_floats, inner
 
 _FULL_STEP_FRACTION = 0.2  # the least volume fraction that takes the whole of dt
+_MOST_SWELLING = 0.02  # of φ, in a step
 _LEAST_PRICE = 0.2  # of the mean gain in the solid
 _MOST_COST = 2  # in prices. With more, a member that carries little but itself thins to a hair.
 
@@ -43,15 +44,16 @@ class LevelSet(Method):
 
     def mass(self, field: Floats, shares: Floats) -> Floats:
         """A loose bit has none: it would hang on the void, and its work would swamp the part's."""
-        attached = attached_vertices(self.problem, self.mesh, field >= 0)
+        attached = self.part_vertices(field)
         return as_floats(shares * attached[self.mesh.cells].any(axis=1))
 
     def improve(
-        self, field: Floats, shares: Floats, sensitivity: Sensitivity, volume: float, pace: float
+        self, field: Floats, shares: Floats, sensitivity: Sensitivity, goal: Goal
     ) -> Floats:
-        evolution = self._evolution(self._time_step(volume, pace))
+        evolution = self._evolution(self._time_step(goal.volume, goal.pace))
         evolved = evolution.advance(field, self._gains(shares, sensitivity))
-        return self._shifted(evolved, volume, least_shift=0)  # The multiplier θ is not negative.
+        # Under a budget, the multiplier θ is not negative.
+        return self._shifted(evolved, goal.volume, -_MOST_SWELLING if goal.may_swell else 0)
 
     def _gains(self, shares: Floats, sensitivity: Sensitivity) -> Floats:
         """The paper's g at the vertices, before it is scaled.

@@ -10,6 +10,7 @@ from levity._case.settings import Settings
 from levity._design.layout import Goal, Layout, Outline
 from levity._design.tethers import Tether
 from levity._mesh.simplex import FREE, KEPT_SOLID, KEPT_VOID, TaggedMesh
+from levity._physics.attachment import attached_vertices
 from levity._physics.sensitivity import Removal, Sensitivity
 from levity._problem.problem import Problem
 from levity._problem.walls import least_level_set
@@ -32,7 +33,7 @@ class Method(ABC):
     ) -> None:
         self.problem, self.settings, self.mesh, self.tethers = problem, settings, mesh, tethers
         solid, empty = problem.solid_vertices(mesh), mesh.vertices_of(KEPT_VOID)
-        walls = least_level_set(problem, mesh, settings.optimize.volume_fraction)
+        walls = least_level_set(problem, mesh, settings.optimize.fraction)
         for tether in tethers:
             walls = np.maximum(walls, tether.depths(mesh.points, tether.radius) / tether.radius)
         self.lower = np.where(solid, 1.0, self.void + (1 - self.void) * (1 + walls) / 2)
@@ -64,13 +65,16 @@ class Method(ABC):
         """The field within its bounds, which are equal at loads and inside kept regions."""
         return np.clip(field, self.lower, self.upper)
 
+    def part_vertices(self, field: Floats) -> Mask:
+        return attached_vertices(self.problem, self.mesh, field >= (1 + self.void) / 2)
+
     def start(self, phi: Floats) -> Layout:
         return Layout(self.first_field(phi))
 
     def advance(
         self, layout: Layout, shares: Floats, sensitivity: Sensitivity, goal: Goal
     ) -> Layout:
-        return Layout(self.improve(layout.field, shares, sensitivity, goal.volume, goal.pace))
+        return Layout(self.improve(layout.field, shares, sensitivity, goal))
 
     def carried(self, layout: Layout, volume: float) -> Layout:
         """The design of another mesh, whose field has been interpolated to this one."""
@@ -97,9 +101,9 @@ class Method(ABC):
 
     @abstractmethod
     def improve(
-        self, field: Floats, shares: Floats, sensitivity: Sensitivity, volume: float, pace: float
+        self, field: Floats, shares: Floats, sensitivity: Sensitivity, goal: Goal
     ) -> Floats:
-        """The next design, with at most that volume, after that share of a full step."""
+        """The next design, with at most the goal's volume."""
 
     @abstractmethod
     def with_volume(self, field: Floats, volume: float) -> Floats:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from levity import _core
+from levity._design.layout import Goal
 from levity._design.method import Method
 from levity._mesh.simplex import compiled
 from levity._physics.sensitivity import Removal, Sensitivity
@@ -36,7 +37,7 @@ class Simp(Method):
         """Grey, so that the optimizer and not the start decides where material goes."""
         pattern = 0.75 + 0.25 * phi
         mean = inner(self.shares(pattern), self.mesh.volumes) / self.problem.volume
-        return self.held(pattern * self.settings.optimize.volume_fraction / mean)
+        return self.held(pattern * self.settings.optimize.fraction / mean)
 
     def field_shares(self, field: Floats) -> Floats:
         return as_floats(sum(field[corner] for corner in self.mesh.cells.T)) / (
@@ -70,11 +71,12 @@ class Simp(Method):
         return as_floats(np.bincount(self.mesh.cells.ravel(), weights))
 
     def improve(
-        self, field: Floats, shares: Floats, sensitivity: Sensitivity, volume: float, pace: float
+        self, field: Floats, shares: Floats, sensitivity: Sensitivity, goal: Goal
     ) -> Floats:
-        lower, upper = self.held(field - pace * _MOVE_LIMIT), self.held(field + pace * _MOVE_LIMIT)
+        move = goal.pace * _MOVE_LIMIT
+        lower, upper = self.held(field - move), self.held(field + move)
         gain = np.maximum(0, self.gain(shares, sensitivity))  # Weight can make it negative.
-        return self._step.advance(field, gain, lower, upper, volume + self.overcount)
+        return self._step.advance(field, gain, lower, upper, goal.volume + self.overcount)
 
     def with_volume(self, field: Floats, volume: float) -> Floats:
         """Moves the grey densities only, so that solid stays solid and void stays void."""

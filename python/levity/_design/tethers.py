@@ -41,6 +41,14 @@ class Tether:
         return self.radius - distances_to(self.segments, points, self.radius + reach)
 
 
+def tethered_vertices(problem: Problem, mesh: TaggedMesh) -> Mask:
+    """Those of kept regions, and of the regions that limits watch."""
+    wanted = mesh.vertices_of(KEPT_SOLID)
+    for patch in problem.watched_patches:
+        wanted[patch.vertices(mesh)] = True
+    return wanted
+
+
 def with_needed_tethers(
     problem: Problem, mesh: TaggedMesh, solid: Mask, volume: float, tethers: Sequence[Tether]
 ) -> tuple[Tether, ...]:
@@ -55,7 +63,7 @@ def with_needed_tethers(
         return tuple(tethers)
     main = working[sizes[working].argmax()]
     joined = labels == main
-    apart = np.setdiff1d(labels[mesh.vertices_of(KEPT_SOLID)], [-1, main]).tolist()
+    apart = np.setdiff1d(labels[tethered_vertices(problem, mesh)], [-1, main]).tolist()
     while apart and len(path := _shortest_way(mesh, joined, np.isin(labels, apart))):
         apart.remove(labels[path[0]])
         tether = _along(problem, mesh, mesh.points[path], volume)

@@ -68,9 +68,7 @@ def adapt_mesh(
 ) -> Adapted:
     """After a fault Mmg gets a milder metric; after a second one the old mesh stays."""
     if settings.adapt.refine_first and step == 1:
-        cells = layout_cells(
-            mesh.dimension, settings.adapt.budget, settings.optimize.volume_fraction
-        )
+        cells = layout_cells(mesh.dimension, settings.adapt.budget, settings.optimize.fraction)
         return _refine_evenly(problem, mesh, min(cells, settings.adapt.max_cells or cells))
     cell_yield = _expected_yield(earlier, TUNING[mesh.dimension])
     warnings: list[str] = []

@@ -32,12 +32,12 @@ class _Damping:
         return _Damping(self.halvings - 1, 0, 2 * self.patience)
 
 
-def paces(steps: Sequence[Step], floor: float) -> list[float]:
+def paces(steps: Sequence[Step], merits: Sequence[float], floor: float) -> list[float]:
     """The share of a full step that each of these took, from the third on, and the next one's."""
     damping, shares = _Damping(), [1.0]
-    for before, peak, after in zip(steps, steps[1:], steps[2:], strict=False):
-        height = excess(peak.compliance, max(before.compliance, after.compliance), floor)
-        is_spike = height > _SPIKE and not (peak.adapted or after.adapted)
+    for peak in range(1, len(steps) - 1):
+        height = excess(merits[peak], max(merits[peak - 1], merits[peak + 1]), floor)
+        is_spike = height > _SPIKE and not (steps[peak].adapted or steps[peak + 1].adapted)
         damping = damping.after_spike() if is_spike else damping.after_calm()
         shares.append(0.5**damping.halvings)
     return shares

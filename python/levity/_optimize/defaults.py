@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from levity._case.model import Case, volume_budget
+from levity._case.model import Case, has_vibration
 from levity._case.settings import Settings
 from levity._mesh.simplex import UNIT_CELL
 from levity._optimize.ramp import RAMP_STEPS, Ramp
@@ -14,6 +14,7 @@ from levity._system.limits import MAX_CELLS, require_room
 
 _TAU_PER_SQUARED_THICKNESS, _TAU_FOR_OVERHANG = 0.12, 3
 _TAU_FOR_SYMMETRY = 0.6  # A mean of gains is smoother than each.
+_USUAL_MODES = 3
 _FULL_TAU_FRACTION = 0.25  # Below it, the usual τ would diffuse the bracing away.
 
 
@@ -29,11 +30,14 @@ _DEFAULTS = {
 }
 
 
-def resolve(case: Case, problem: Problem, first_cells: int, solid_work: float) -> Settings:
+def resolve(
+    case: Case, problem: Problem, first_cells: int, solid_work: float, expected: float | None
+) -> Settings:
+    """`expected` is a guess at the volume fraction that the limits will take, if there are any."""
     dimension, given = problem.dimension, dict(case.optimize) | dict(case.adapt) | dict(case.output)
     own_compliance = solid_work / problem.copies
     budget = case.adapt.cells or max(_DEFAULTS[dimension].budget, first_cells // 2)
-    fraction = volume_budget(case)
+    fraction = case.optimize.volume_fraction or expected or 1
     too_coarse = not case.domain.cells and first_cells < _least_cells(dimension, budget, fraction)
     thinness = min(1, fraction / _FULL_TAU_FRACTION) ** (1 / (dimension - 1))  # of a strut
     is_grey = case.optimize.method == "simp"  # and so at its volume from the start
@@ -45,12 +49,19 @@ def resolve(case: Case, problem: Problem, first_cells: int, solid_work: float) -
         * math.pow(problem.volume, (2 - dimension) / dimension),
         "cells": None if case.adapt.tol else budget,
         "atol": 5e-3 if case.adapt.schedule == "paper" else 0.05,
-        "start": ramp_steps + 20,
+        "start": ramp_steps + 20 if case.optimize.volume_fraction else 0,
+        "expected_fraction": expected,
         "refine_first": too_coarse and case.adapt.schedule == "auto" and case.adapt.start is None,
         "every": _DEFAULTS[dimension].every,
     }
     missing = {key: value for key, value in defaults.items() if given.get(key) is None}
-    return Settings.from_keys(given | missing)
+    return Settings.from_keys(given | missing | {"modes": mode_count(case)})
+
+
+def mode_count(case: Case) -> int:
+    if not has_vibration(case):
+        return 0
+    return _USUAL_MODES if case.output.modes is None else max(1, case.output.modes)
 
 
 def _tau_under(rules: Rules, free: float) -> float:
@@ -83,6 +94,6 @@ def check_room(case: Case, problem: Problem) -> None:
             budget, dimension, "adapt.cells" if adapt.cells else "adapt.max_cells", "Ask for fewer."
         )
     elif adapt.tol and adapt.h_iso and adapt.graded:
-        solid = volume_budget(case) * problem.volume
+        solid = (case.optimize.volume_fraction or 1) * problem.volume
         interior = solid / (UNIT_CELL[dimension] * adapt.h_iso**dimension)
         require_room(interior, dimension, "adapt.h_iso", "Make it larger, or set adapt.max_cells.")

@@ -12,18 +12,21 @@ from levity._design.levelset import LevelSet
 from levity._design.method import Method
 from levity._design.ruled import RuledLevelSet
 from levity._design.simp import Simp
-from levity._design.tethers import Tether, with_needed_tethers
-from levity._mesh.simplex import KEPT_SOLID, TaggedMesh, compiled
+from levity._design.tethers import Tether, tethered_vertices, with_needed_tethers
+from levity._mesh.simplex import TaggedMesh, compiled
 from levity._optimize.adaptation import adapt_mesh
+from levity._optimize.limits.steering import Steering
 from levity._optimize.ramp import STEEPEST
 from levity._optimize.schedule import Schedule
-from levity._optimize.state import Progress, State, Step
+from levity._optimize.state import BestDesign, Progress, State, Step
 from levity._physics.linear_system import SolverMemory
 from levity._physics.loads import weight_loads
+from levity._physics.sensitivity import Sensitivity
 from levity._physics.site import Site
 from levity._physics.solver import ElasticSolver, Equilibrium
 from levity._problem.problem import Problem
 from levity._responses.compliance import Compliance
+from levity._responses.limits.constraint import Memory
 from levity._system.arrays import Floats, inner
 from levity._system.clock import Clock
 
@@ -52,6 +55,18 @@ class Design:
     began: float
     change: float = 0.0
     adapted: bool = False
+    memories: tuple[Memory, ...] = ()
+    best: BestDesign | None = None
+
+
+def transferred(
+    memories: tuple[Memory, ...], old: TaggedMesh, new: TaggedMesh
+) -> tuple[Memory, ...]:
+    def moved(field: Floats) -> Floats:
+        columns = _core.transfer(compiled(old), field.reshape(len(field), -1), new.points)
+        return columns.reshape(-1, *field.shape[1:])
+
+    return tuple({name: moved(field) for name, field in memory.items()} for memory in memories)
 
 
 class Optimizer:
@@ -60,6 +75,13 @@ class Optimizer:
         self._method: Method | None = None
         self._solver: ElasticSolver | None = None
         self._objective = Compliance(problem)
+
+    def schedule(self, state: State) -> Schedule:
+        return Schedule(self.settings, state)
+
+    def release_solvers(self) -> None:
+        """Mmg and the verification need the memory."""
+        self._solver = None
 
     def method(self, mesh: TaggedMesh, tethers: tuple[Tether, ...] = ()) -> Method:
         if self._method is None or self._method.mesh is not mesh or self._method.tethers != tethers:
@@ -72,14 +94,18 @@ class Optimizer:
             self._solver = ElasticSolver(Site.linear(self.problem, mesh), kind, steering=True)
         return self._solver
 
-    def first_state(self, mesh: TaggedMesh, phi: Floats, solid_work: float) -> State:
+    def first_state(
+        self, mesh: TaggedMesh, phi: Floats, solid_work: float, steering: Steering | None
+    ) -> State:
         began, method = perf_counter(), self.method(mesh)
         layout = method.start(phi)
         shares = method.shares(layout.field)
+        fraction = inner(shares, mesh.volumes) / self.problem.volume
         progress = Progress(
-            inner(shares, mesh.volumes) / self.problem.volume,
+            fraction,
             ramp_steepest=STEEPEST,
             solid_work=solid_work if self.problem.has_moves else None,
+            steering=steering and replace(steering, target=fraction),
         )
         return self.solve_state(Design(mesh, layout, shares, SolverMemory(), progress, (), began))
 
@@ -89,20 +115,26 @@ class Optimizer:
         with self.clock.phase("design"):
             progress = self._with_tethers(state, volume, schedule.steps_past_ramp)
             method = self.method(mesh, progress.tethers)
-            equilibrium = Equilibrium(method.chi(state.shares), state.solver)
-            sensitivity = self._objective.sensitivity(
-                self.solver(mesh), equilibrium, method.removal
-            )
-            goal = Goal(volume, schedule.pace, schedule.steps_past_ramp)
+            sensitivity, memories = self._sensitivity(state, method)
+            is_steered = self.settings.optimize.volume_fraction is None
+            goal = Goal(volume, schedule.pace, schedule.steps_past_ramp, is_steered)
             layout = method.advance(state.layout, state.shares, sensitivity, goal)
             shares = method.shares(layout.field)
             change = inner(abs(shares - state.shares), mesh.volumes) / volume
-        return Design(mesh, layout, shares, state.solver, progress, state.history, began, change)
+        design = Design(mesh, layout, shares, state.solver, progress, state.history, began, change)
+        return replace(design, memories=memories, best=state.best)
+
+    def _sensitivity(self, state: State, method: Method) -> tuple[Sensitivity, tuple[Memory, ...]]:
+        solver, equilibrium = (
+            self.solver(state.mesh),
+            Equilibrium(method.chi(state.shares), state.solver),
+        )
+        return self._objective.sensitivity(solver, equilibrium, method.removal), ()
 
     def _with_tethers(self, state: State, volume: float, age: int) -> Progress:
         """They wait for the layout, which they would otherwise lead astray."""
         mesh, progress = state.mesh, state.progress
-        if age <= 0 or age % _TETHER_EVERY or KEPT_SOLID not in mesh.roles:
+        if age <= 0 or age % _TETHER_EVERY or not tethered_vertices(self.problem, mesh).any():
             return progress
         solid = self.method(mesh, progress.tethers).level_set(state.field) >= 0
         tethers = with_needed_tethers(self.problem, mesh, solid, volume, progress.tethers)
@@ -112,7 +144,7 @@ class Optimizer:
         with self.clock.phase("adapt"):
             old, progress = design.mesh, design.progress
             driver = self.method(old, progress.tethers).adaptation_driver(design.layout.field)
-            self._solver = None  # Mmg needs the memory.
+            self.release_solvers()
             new = adapt_mesh(
                 self.problem, self.settings, old, driver, len(design.history), progress.adaptations
             )
@@ -132,7 +164,8 @@ class Optimizer:
         layout = method.carried(replace(design.layout, field=moved[:, 0]), volume)
         guesses = np.stack(np.split(moved[:, 1:], len(self.problem.steering_weights), axis=1))
         shares, memory = method.shares(layout.field), SolverMemory((guesses,))
-        return replace(design, mesh=mesh, layout=layout, shares=shares, solver=memory, adapted=True)
+        design = replace(design, memories=transferred(design.memories, old, mesh), adapted=True)
+        return replace(design, mesh=mesh, layout=layout, shares=shares, solver=memory)
 
     def solve_state(self, design: Design) -> State:
         mesh, field = design.mesh, design.layout.field
@@ -152,5 +185,13 @@ class Optimizer:
         )
         history = (*design.history, row)
         return State(
-            mesh, field, design.shares, solved.memory, design.progress, history, design.layout.grid
+            mesh,
+            field,
+            design.shares,
+            solved.memory,
+            design.progress,
+            history,
+            design.layout.grid,
+            design.memories,
+            design.best,
         )

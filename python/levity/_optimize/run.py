@@ -5,17 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from levity._case.model import Case, volume_budget
+from levity._case.messages import missing
+from levity._case.model import Case, require_goal
 from levity._case.settings import Settings
 from levity._design.layout import Outline
 from levity._design.method import Method
 from levity._mesh.simplex import KEPT_VOID, TaggedMesh
 from levity._mesh.source import ProgressListener, no_progress
 from levity._optimize.defaults import check_room, resolve
+from levity._optimize.limits.optimizer import LimitOptimizer
+from levity._optimize.limits.start import (
+    expected_fraction,
+    first_steering,
+    refuse_out_of_reach,
+    solid_ratios,
+)
 from levity._optimize.optimizer import Optimizer, method_on
+from levity._optimize.schedule import Schedule
 from levity._optimize.state import State
 from levity._physics.build import build_problem
 from levity._physics.faint_loads import with_faint_loads
+from levity._physics.limit_checks import require_something_to_carry
 from levity._physics.linear_system import SolverMemory
 from levity._physics.site import Site
 from levity._physics.softness import strain_work
@@ -35,6 +45,10 @@ class Run:
     solid_compliance: float
     state: State
 
+    @property
+    def schedule(self) -> Schedule:
+        return optimizer_for(self.problem, self.settings, Clock()).schedule(self.state)
+
     def level_set(self) -> Floats:
         return self._method().level_set(self.state.field)
 
@@ -45,24 +59,34 @@ class Run:
         return method_on(self.problem, self.settings, self.state.mesh, self.state.progress.tethers)
 
 
+def optimizer_for(problem: Problem, settings: Settings, clock: Clock) -> Optimizer:
+    return (LimitOptimizer if problem.limits else Optimizer)(problem, settings, clock)
+
+
 def start_run(case: Case, clock: Clock, progress: ProgressListener = no_progress) -> Run:
-    volume_budget(case)
+    require_goal(case)
     with clock.phase("setup"):
         problem, mesh = build_problem(case, progress=progress)
         check_room(case, problem)
         phi = _first_level_set(case, mesh)
-        chi = np.where(mesh.roles == KEPT_VOID, case.optimize.chi_min, 1.0)
-        solid, work = _solve_solid(problem, mesh, chi, case.optimize.solver)
-        problem = with_faint_loads(problem, mesh, chi, case.optimize.solver, work)
+        if case.optimize.volume_fraction is None:
+            require_something_to_carry(problem, mesh)
+        elif not problem.is_loaded and not problem.limits:
+            raise InputError(missing("loads"))
+        solid, work, expected = solve_solid(problem, mesh, case)
+        problem = with_faint_loads(
+            problem, mesh, _solid_chi(mesh, case), case.optimize.solver, work
+        )
         problem = _noting_idle_weight(problem, mesh)
-        settings = resolve(case, problem, len(mesh.cells), work)
-    state = Optimizer(problem, settings, clock).first_state(mesh, phi, work)
+        settings = resolve(case, problem, len(mesh.cells), work, expected)
+    steering = first_steering(problem, mesh) if problem.limits else None
+    state = optimizer_for(problem, settings, clock).first_state(mesh, phi, work, steering)
     tables = case.model_dump(mode="json", by_alias=True, exclude_none=True)
     return Run(tables, problem, settings, solid, state)
 
 
 def _noting_idle_weight(problem: Problem, mesh: TaggedMesh) -> Problem:
-    if problem.solid_vertices(mesh).any():
+    if problem.solid_vertices(mesh).any() or not problem.is_loaded:
         return problem
     note = (
         "The part carries only its own weight, so it will gather at its supports. To make it "
@@ -71,11 +95,25 @@ def _noting_idle_weight(problem: Problem, mesh: TaggedMesh) -> Problem:
     return replace(problem, notes=(*problem.notes, note))
 
 
-def _solve_solid(problem: Problem, mesh: TaggedMesh, chi: Floats, kind: str) -> tuple[float, float]:
-    """The compliance and uᵀKu, which differ only under prescribed displacements."""
-    solver = ElasticSolver(Site.linear(problem, mesh), kind)
-    solved = solver.solve(chi, SolverMemory())
-    return problem.whole_compliance(solved.compliances), strain_work(solver, solved)
+def _solid_chi(mesh: TaggedMesh, case: Case) -> Floats:
+    return np.where(mesh.roles == KEPT_VOID, case.optimize.chi_min, 1.0)
+
+
+def solve_solid(
+    problem: Problem, mesh: TaggedMesh, case: Case
+) -> tuple[float, float, float | None]:
+    """The compliance; uᵀKu, which differs where supports move; and what limits may take.
+
+    Raises InputError for a limit that even the full domain misses.
+    """
+    solver = ElasticSolver(Site.linear(problem, mesh), case.optimize.solver)
+    solved = solver.solve(_solid_chi(mesh, case), SolverMemory())
+    expected = None
+    if problem.limits:
+        ratios = solid_ratios(solver, solved)
+        refuse_out_of_reach(problem, mesh, ratios)
+        expected = expected_fraction(problem, mesh, ratios)
+    return problem.whole_compliance(solved.compliances), strain_work(solver, solved), expected
 
 
 def _first_level_set(case: Case, mesh: TaggedMesh) -> Floats:

@@ -1,5 +1,6 @@
 """When to adapt, when to stop, and what volume to aim at. All are functions of the state."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
@@ -65,7 +66,16 @@ class Schedule:
         if self.settings.adapt.schedule == "paper":
             return [1]
         since = max(self._ramp_end, self.state.progress.goal_start)
-        return paces(self.state.history[since - 1 :], self.state.progress.compliance_floor)
+        return paces(self.state.history[since - 1 :], self._merits[since - 1 :], self._merit_floor)
+
+    @cached_property
+    def _merits(self) -> list[float]:
+        """For each step, the figure that must settle."""
+        return [step.compliance for step in self.state.history]
+
+    @property
+    def _merit_floor(self) -> float:
+        return self.state.progress.compliance_floor
 
     @property
     def adapt_now(self) -> bool:
@@ -92,9 +102,8 @@ class Schedule:
     @property
     def converged(self) -> bool:
         settings = self.settings
-        too_full = self.state.last.volume_fraction > settings.optimize.volume_fraction * (
-            1 + _VOLUME_SLACK
-        )
+        budget = settings.optimize.volume_fraction or math.inf
+        too_full = self.state.last.volume_fraction > budget * (1 + _VOLUME_SLACK)
         if not self._ramp_ended or too_full or (settings.adapt.enabled and not self._mesh_settled):
             return False
         if self.state.grid and self.steps_past_ramp < _RULES_AGE:
@@ -108,9 +117,7 @@ class Schedule:
     @property
     def _ramp(self) -> Ramp:
         progress = self.state.progress
-        return Ramp(
-            progress.ramp_from, self.settings.optimize.volume_fraction, progress.ramp_steepest
-        )
+        return Ramp(progress.ramp_from, self.settings.optimize.fraction, progress.ramp_steepest)
 
     @cached_property
     def _ramp_end(self) -> int:
@@ -141,14 +148,13 @@ class Schedule:
         ]
         return self.state.history[max(since) :]
 
-    def _change(self, compliance: float, reference: float) -> float:
-        return abs(excess(compliance, reference, self.state.progress.compliance_floor))
+    def _change(self, merit: float, reference: float) -> float:
+        return abs(excess(merit, reference, self._merit_floor))
 
     @property
     def _last_change(self) -> float:
         """The paper's errComp."""
-        history = self.state.history
-        return self._change(history[-1].compliance, history[-2].compliance) if history[1:] else 1
+        return self._change(self._merits[-1], self._merits[-2]) if self._merits[1:] else 1
 
     @property
     def _design_settled(self) -> bool:
@@ -162,8 +168,8 @@ class Schedule:
         if self.settings.optimize.method == "levelset":
             ctol *= min(1, self.settings.optimize.dt / _USUAL_DT)
         ctol *= self._lenience
-        compliances = [step.compliance for step in window]
-        steady = self._change(max(compliances), min(compliances)) < len(window) * ctol
+        merits = self._merits[-len(window) :]
+        steady = self._change(max(merits), min(merits)) < len(window) * ctol
         if self.settings.optimize.characteristic == "nodal":
             return steady  # Whole vertices flicker in and out for ever.
         return steady and fmean(step.change for step in window) < _SETTLED_CHANGE * ctol
@@ -191,7 +197,7 @@ class Schedule:
             return len(done) >= patience.most_meshes
         if settings.adapt.cells and settings.adapt.budget:
             growth = min(growth, abs(last.cells_after / settings.adapt.budget - 1))
-        now, before = (self.state.history[a.step - 1].compliance for a in done[-2:])
+        now, before = (self._merits[a.step - 1] for a in done[-2:])
         steady = growth <= settings.adapt.atol and self._change(now, before) < _SETTLED_COMPLIANCE
         steady = steady and all(adaptation.succeeded for adaptation in done[-2:])
         return steady or len(done) >= patience.enough_meshes

@@ -6,8 +6,10 @@ from levity._design.grid_design import GridDesign
 from levity._design.layout import Layout
 from levity._design.tethers import Tether
 from levity._mesh.simplex import TaggedMesh
+from levity._optimize.limits.steering import Steering
 from levity._physics.linear_system import SolverMemory
 from levity._physics.softness import FLOOR_SHARE
+from levity._responses.limits.constraint import Memory
 from levity._system.arrays import Floats
 
 
@@ -23,6 +25,7 @@ class Step:
     change: float  # the volume that changed between solid and void, over the part's volume
     iterations: int  # of the linear solver
     adapted: bool  # whether the step began on a new mesh
+    limits: tuple[float, ...] = ()  # for each limit, the value that the part is expected to have
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,21 @@ class Progress:
     ramp_steepest: float | None = None  # None for a ramp that is linear to its end
     solid_work: float | None = None  # uᵀKu of the solid domain, where it is not its compliance
     tethers: tuple[Tether, ...] = ()
+    steering: Steering | None = None  # under limits
 
     @property
     def compliance_floor(self) -> float:
         """What changes are measured against where the compliance is near zero."""
         return FLOOR_SHARE * (self.solid_work or 0)
+
+
+@dataclass(frozen=True, eq=False)
+class BestDesign:
+    """That of the best check so far."""
+
+    mesh: TaggedMesh
+    layout: Layout
+    tethers: int  # how many it had
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +77,8 @@ class State:
     progress: Progress
     history: tuple[Step, ...]
     grid: GridDesign | None = None
+    memories: tuple[Memory, ...] = ()  # of each constraint
+    best: BestDesign | None = None
 
     @property
     def layout(self) -> Layout:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 from levity import __version__, _core
@@ -94,7 +95,9 @@ def summary_json(summary: dict[str, Any]) -> bytes:
     return json.dumps(summary, indent=2).encode() + b"\n"
 
 
-def history_csv(history: tuple[Step, ...]) -> bytes:
-    rows = [[field.name for field in fields(Step)]]
-    rows += [[str(+value) for value in vars(step).values()] for step in history]
+def history_csv(problem: Problem, history: tuple[Step, ...]) -> bytes:
+    names = [field.name for field in fields(Step) if field.name != "limits"]
+    rows = [names + [f"{limit.kind}_{number}" for number, limit in enumerate(problem.limits, 1)]]
+    for step in history:
+        rows.append([str(+value) for value in (*attrgetter(*names)(step), *step.limits)])
     return "".join(",".join(row) + "\n" for row in rows).encode()

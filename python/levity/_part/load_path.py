@@ -22,8 +22,17 @@ def broken_load_path(
 ) -> str | None:
     """How the load path is broken, if it is. The design is the one that it was cut from."""
     site = Site.linear(problem, part)
-    if any(body.driven for body in loose_bodies(site, restraints_on(site), case_forces(site))):
+    restraints = restraints_on(site)
+    loose = list(loose_bodies(site, restraints, case_forces(site)))
+    if any(body.driven for body in loose):
         return "the part does not connect every load to supports that can hold it"
+    adrift = [body.nodes for body in loose if not restraints.held_nodes()[body.nodes].any()]
+    watched = problem.watched_patches + [point.patch for point in problem.masses]
+    for patch in watched if problem.limits else ():
+        if any(np.isin(patch.vertices(part), nodes).any() for nodes in adrift):
+            return f"the part does not connect the region of {patch.label} to a support"
+    if not problem.is_loaded:
+        return None
     # A part that hangs by a thread is connected too. Linear elements on the cut cells are as
     # stiff as the optimizer's, so only the missing void tells the two compliances apart.
     compliance = _compliance(problem, part)

@@ -7,6 +7,7 @@ import numpy as np
 from levity import _core
 from levity._mesh.nodes import Nodes
 from levity._mesh.simplex import TaggedMesh, compiled
+from levity._part.vibration import Mode, natural_modes
 from levity._physics.linear_system import SolverMemory
 from levity._physics.reactions import support_reactions
 from levity._physics.restraints import Restraints
@@ -30,10 +31,12 @@ class SolvedPart:
     reactions: Floats  # of each support
     stresses: Floats  # 3 × 3 at each node
     von_mises: Floats
+    modes: tuple[Mode, ...] = ()  # of vibration
+    buckling: tuple[Mode | None, ...] = ()  # by load case
 
 
-def solve_part(problem: Problem, mesh: TaggedMesh) -> SolvedPart:
-    """Raises LevityError."""
+def solve_part(problem: Problem, mesh: TaggedMesh, modes: int = 0) -> SolvedPart:
+    """With that many natural modes. Raises LevityError."""
     nodes = Nodes.quadratic(mesh)
     solver = ElasticSolver(Site(problem, mesh, nodes), "auto")
     solved = solver.solve(np.ones(len(mesh.cells)), SolverMemory(), _TOLERANCE)
@@ -48,7 +51,8 @@ def solve_part(problem: Problem, mesh: TaggedMesh) -> SolvedPart:
         solved.compliances,
         reactions,
         stresses,
-        _von_mises(stresses),
+        von_mises(stresses),
+        tuple(natural_modes(problem, mesh, nodes, modes)) if modes else (),
     )
 
 
@@ -67,6 +71,6 @@ def _stresses(problem: Problem, mesh: TaggedMesh, nodes: Nodes, displacement: Fl
     return full
 
 
-def _von_mises(stresses: Floats) -> Floats:
+def von_mises(stresses: Floats) -> Floats:
     pressure = np.trace(stresses, axis1=-2, axis2=-1)[..., None, None] / 3
     return as_floats(np.sqrt(1.5 * ((stresses - pressure * np.eye(3)) ** 2).sum(axis=(-2, -1))))

@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 
+from levity._case.conditions import DEFAULT_LOAD_CASE
 from levity._case.messages import missing
-from levity._case.model import Case, check_weights, weight_of
+from levity._case.model import Case, check_weights, has_vibration, weight_of
 from levity._case.units import UNIT_SYSTEMS
 from levity._mesh.features import with_reference
 from levity._mesh.simplex import TaggedMesh
 from levity._mesh.source import ProgressListener, SourceMesh, no_progress
 from levity._physics.checks import check_physics
 from levity._physics.decks.stating import complete_from_deck
+from levity._physics.limit_checks import check_limits
 from levity._physics.loads import weight_loads, with_totals
 from levity._physics.site import Site
-from levity._physics.stating import add_kept, selecting_for, stated_by
+from levity._physics.stating import add_kept, add_limits, selecting_for, stated_by
 from levity._physics.supports import SUPPORT_KINDS
 from levity._problem.domain import load_domain
 from levity._problem.kept import tag_named, tag_shapes, with_open_voids
@@ -51,6 +53,7 @@ def build_problem(
         problem, rules=rules_of(case, mesh.dimension, problem.copies * problem.volume)
     )
     check_physics(problem, mesh, case.optimize.volume_fraction, are_own_loads=bool(case.loads))
+    check_limits(case, problem, mesh)
     mesh = with_open_voids(mesh, problem.solid_vertices(mesh))
     if not case.domain.cells or not (resize or source.generated):
         return problem, mesh
@@ -74,11 +77,14 @@ def _setup(case: Case, source: SourceMesh, mesh: TaggedMesh) -> Setup:
     if source.conditions:
         complete_from_deck(setup, case, source.conditions, mesh)
     add_kept(setup, case, selecting_for(setup, mesh, source.groups))
+    if has_vibration(case) and not setup.case_names:
+        setup.case_number(DEFAULT_LOAD_CASE)
     needed = {"material": setup.material, "supports": setup.supports, "loads": setup.case_names}
     for name, given in needed.items():
         if not given:
             raise InputError(missing(name))
     check_weights(case, setup.case_names)
+    add_limits(setup, case, selecting_for(setup, mesh, source.groups))
     return setup
 
 
@@ -93,8 +99,11 @@ def _problem(
     )
     site = Site.linear(problem, mesh)
     supports = tuple(SUPPORT_KINDS[use.kind].prepared(use, site) for use in problem.supports)
-    if case.masses and not weight_loads(problem):
-        setup.warnings.append("masses: no load is gravity, so they only keep their regions solid.")
+    if case.masses and not weight_loads(problem) and not has_vibration(case):
+        setup.warnings.append(
+            "masses: no load is gravity and no frequency is asked for, so they only keep their "
+            "regions solid."
+        )
     return replace(problem, supports=supports)
 
 

@@ -59,7 +59,7 @@ def _check_loads(site: Site, restraints: Restraints, allowed: Mask, each_must_wo
             )
     for patch in problem.loaded_patches:
         _check_in_material(patch, site.mesh, allowed)
-    for case, forces in enumerate(case_forces(site)):
+    for case, forces in enumerate(case_forces(site) if problem.is_loaded else ()):
         if working(forces) > 1e-9 * most[case] or _is_strained(site, restraints, case):
             continue
         name = problem.case_names[case]
@@ -81,9 +81,10 @@ def _check_in_material(patch: Patch, mesh: TaggedMesh, allowed: Mask) -> None:
         behind = facet_cells(mesh)[np.isin(mesh.facet_refs, patch.facet_refs)]
         inside = mesh.roles[behind] != KEPT_VOID
     if not inside.all():
+        what = "region" if patch.label.startswith("limits") else "load"
         raise InputError(
-            f"{patch.label}: the load lies {'partly ' if inside.any() else ''}in a kept "
-            "void, where no material can carry it. Move the load or the void."
+            f"{patch.label}: the {what} lies {'partly ' if inside.any() else ''}in a kept "
+            f"void, where no material can carry it. Move the {what} or the void."
         )
 
 

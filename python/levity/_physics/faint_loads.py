@@ -49,7 +49,7 @@ def with_faint_loads(
 
 def _suspects(problem: Problem, mesh: TaggedMesh) -> list[int]:
     """The small loads that count at all, and that the supports can hold on their own."""
-    if len(problem.loads) == 1:
+    if len(problem.loads) <= 1:
         return []
     site = Site.linear(problem, mesh)
     sizes = [

@@ -1,6 +1,7 @@
 """The stiffness matrix on one mesh, and solving with it as the design changes."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,6 +59,30 @@ class LinearSystem:
         self._assemble = assemble
         self.stiffness = assemble(self._direct)
         self._setup_chi: Floats | None = None
+        self._chi: Floats | None = None
+
+    def ready(self, chi: Floats, setup_chi: Floats | None = None) -> Stiffness:
+        """The matrix for `chi`, with the multigrid levels of `setup_chi`, or else its own."""
+        levels = chi if self._direct or setup_chi is None else setup_chi
+        if not _is_same(levels, self._setup_chi):
+            self._set_up(levels)
+        if not _is_same(chi, self._chi):
+            self.stiffness.core.set_material(chi, rebuild=False)
+            self._chi = chi
+        return self.stiffness
+
+    def solve_again(
+        self, chi: Floats, loading: Loading, memory: SolverMemory, tolerance: float | None
+    ) -> Floats:
+        """One more loading of a design that has been solved, with the levels that it had."""
+        with suppress(_core.SolveFailure):
+            stiffness, guesses = (
+                self.ready(chi, memory.setup_chi),
+                [u[0] for u in memory.displacements],
+            )
+            tolerance = tolerance or _tolerance(float(chi.min()))
+            return stiffness.solve(loading, guesses, tolerance, _MAX_ITERATIONS)[0]
+        return self.solve(chi, [loading], SolverMemory(), tolerance).memory.displacements[0][0]
 
     def solve(
         self, chi: Floats, loadings: list[Loading], memory: SolverMemory, tolerance: float | None
@@ -87,9 +112,7 @@ class LinearSystem:
         self, chi: Floats, loadings: list[Loading], memory: SolverMemory, tolerance: float
     ) -> Solutions:
         if not self._direct and memory.setup_chi is not None and _worth_keeping(memory.iterations):
-            if memory.setup_chi is not self._setup_chi:
-                self._set_up(memory.setup_chi)
-            self.stiffness.core.set_material(chi, rebuild=False)
+            self.ready(chi, memory.setup_chi)
             patience = 2 * (memory.iterations[-1] // len(loadings) + _SETUP_COST)
             try:
                 return _solve_each(self.stiffness, loadings, memory, tolerance, patience)
@@ -100,11 +123,15 @@ class LinearSystem:
         return _solve_each(self.stiffness, loadings, fresh, tolerance, _MAX_ITERATIONS)
 
     def _set_up(self, chi: Floats) -> None:
-        self._setup_chi = None
+        self._setup_chi = self._chi = None
         if len(chi) > _LARGE_MESH:  # The set-up is the peak of a step.
             release_free_memory()
         self.stiffness.core.set_material(chi, rebuild=True)
-        self._setup_chi = chi
+        self._setup_chi = self._chi = chi
+
+
+def _is_same(chi: Floats, other: Floats | None) -> bool:
+    return chi is other or (other is not None and np.array_equal(chi, other))
 
 
 def _solve_each(

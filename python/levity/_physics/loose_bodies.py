@@ -45,6 +45,7 @@ class LooseBody:
     nodes: Indices
     motions: Floats  # (nodes, dimension, free motions)
     driven: str | None  # the motion that loads drive, in words
+    freedom: str  # one that is left, likewise
 
 
 def loose_bodies(
@@ -64,7 +65,12 @@ def loose_bodies(
         work = np.einsum("cnd,ndj->cj", forces[:, nodes], motions)
         unbalanced = lengths(work) > _UNBALANCED * lengths(forces[:, nodes]).sum(axis=1)
         words = _describe((free * work[unbalanced][0]).sum(axis=1)) if unbalanced.any() else None
-        yield LooseBody(nodes, motions, words)
+        yield LooseBody(
+            nodes,
+            motions,
+            words,
+            _describe(free[:, abs(free[: points.shape[1]]).max(axis=0).argmax()]),
+        )
 
 
 def held_part(restraints: Restraints, nodes: Indices, fields: Floats) -> Floats:
@@ -98,7 +104,7 @@ def without_free_motions(site: Site, forces: Floats) -> Restraints:
 def _steadiest(site: Site, loaded: Mask) -> Mask:
     """The nodes that stay solid. Weight loads every node, and a moving support none."""
     problem = site.problem
-    if not problem.has_moves and not weight_loads(problem):
+    if problem.loads and not problem.has_moves and not weight_loads(problem):
         return loaded
     steady = np.zeros_like(loaded)
     for patch in problem.loaded_patches or [support.patch for support in problem.supports]:

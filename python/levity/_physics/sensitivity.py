@@ -7,7 +7,6 @@ from levity import _core
 from levity._mesh.simplex import compiled
 from levity._physics.loads import LOAD_KINDS, weight_loads
 from levity._physics.site import Site
-from levity._problem.problem import Lame
 from levity._system.arrays import Floats
 
 
@@ -31,6 +30,8 @@ class Sensitivity:
         return Sensitivity(factor * self.to_stiffness, self.scale, to_mass)
 
     def __add__(self, other: "Sensitivity") -> "Sensitivity":
+        if other.scale != self.scale:
+            other = other.times(other.scale / self.scale)
         masses = [term.to_mass for term in (self, other) if term.to_mass is not None]
         to_mass = sum(masses[1:], masses[0]) if masses else None
         return Sensitivity(self.to_stiffness + other.to_stiffness, self.scale, to_mass)
@@ -40,7 +41,7 @@ def compliance_sensitivity(
     site: Site, case: int, displacement: Floats, removal: Removal
 ) -> Sensitivity:
     """Of 2 f·u − uᵀKu, which is stationary in u: σ:ε, less twice the work of the cell's weight."""
-    to_stiffness = _strain_form(site, displacement, removal)
+    to_stiffness = strain_form(site, displacement, removal)
     return _with_weight(site, case, to_stiffness, 2 * displacement, removal)
 
 
@@ -51,12 +52,12 @@ def work_sensitivity(
     # The polarization identity, with both fields brought to one size against cancellation.
     ratio = float(abs(displacement).max() / (abs(adjoint).max() or 1)) or 1
     ahead, behind = (
-        _strain_form(site, displacement + sign * ratio * adjoint, removal) for sign in (1, -1)
+        strain_form(site, displacement + sign * ratio * adjoint, removal) for sign in (1, -1)
     )
     return _with_weight(site, case, (ahead - behind) / (4 * ratio), adjoint, removal)
 
 
-def _strain_form(site: Site, field: Floats, removal: Removal) -> Floats:
+def strain_form(site: Site, field: Floats, removal: Removal) -> Floats:
     """Inserts are kept, so their own constants would steer nothing."""
     form = _core.energy_density if removal is Removal.EVENLY else _core.topological_derivative
     return form(compiled(site.mesh), site.problem.material.lame, field)
@@ -70,17 +71,18 @@ def _with_weight(
     if not loads:
         return Sensitivity(to_stiffness, material.modulus)
     gains = [LOAD_KINDS[load.kind].mass_gain(load, site, adjoint) for load in loads]
-    factor = 1 if removal is Removal.EVENLY else _hole_factor(material.lame, site.mesh.dimension)
-    to_mass = -factor / material.modulus * sum(gains[1:], gains[0])
+    to_mass = -hole_factor(site, removal) / material.modulus * sum(gains[1:], gains[0])
     return Sensitivity(to_stiffness, material.modulus, to_mass)
 
 
-def _hole_factor(lame: Lame, dimension: int) -> float:
+def hole_factor(site: Site, removal: Removal) -> float:
     """The topological derivative over σ:ε in uniaxial stress, as on a member's free side.
 
     With it, the two terms balance on the boundary as they do in the shape derivative.
     """
-    first, shear = lame
-    if dimension == 2:
+    if removal is Removal.EVENLY:
+        return 1
+    first, shear = site.problem.material.lame
+    if site.mesh.dimension == 2:
         return 4 * shear + (first - shear) * 2 * shear / (first + 2 * shear)
     return 20 * shear + (3 * first - 2 * shear) * shear / (first + shear)

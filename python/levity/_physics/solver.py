@@ -1,5 +1,6 @@
 """The state equation (paper, eq. 3) and its adjoint, for every load case on one mesh."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -34,7 +35,7 @@ class Solved(Equilibrium):
 class ElasticSolver:
     def __init__(self, site: Site, solver: str, steering: bool = False) -> None:
         """With `steering`, the problem's faint loads follow its load cases."""
-        self.site, self._solver, problem = site, solver, site.problem
+        self.site, self.kind, problem = site, solver, site.problem
         self._weight_loads = weight_loads(problem)
         self._steady = case_forces(site, (a for a in problem.loads if a not in self._weight_loads))
         for faint in problem.faint_loads if steering else ():
@@ -45,7 +46,7 @@ class ElasticSolver:
     @cached_property
     def system(self) -> LinearSystem:
         assemble = partial(Stiffness, self.site, self.restraints)
-        return LinearSystem(assemble, self.site.nodes.points.shape, self._solver)
+        return LinearSystem(assemble, self.site.nodes.points.shape, self.kind)
 
     def forces(self, mass: Floats | None = None) -> Floats:
         if not self._weight_loads:
@@ -72,13 +73,17 @@ class ElasticSolver:
         compliances = [energy * modulus for energy in found.energies]
         return Solved(chi, found.memory, compliances, found.iterations)
 
-    def adjoints(
-        self, state: Equilibrium, forces: Floats, tolerance: float | None = None
+    def adjoint(
+        self,
+        state: Equilibrium,
+        forces: Floats,
+        earlier: Sequence[Floats] = (),
+        tolerance: float | None = None,
     ) -> Floats:
-        """The displacements of the same design under other sets of forces, with nothing moved."""
-        levels = SolverMemory((), state.memory.setup_chi, state.memory.iterations)
-        loadings = [Loading(each / self.site.problem.material.modulus) for each in forces]
-        return self.system.solve(state.chi, loadings, levels, tolerance).memory.displacements[0]
+        """The displacement of the same design under other forces, with nothing moved."""
+        memory = SolverMemory(tuple(guess[None] for guess in earlier), state.memory.setup_chi)
+        loading = Loading(forces / self.site.problem.material.modulus)
+        return self.system.solve_again(state.chi, loading, memory, tolerance)
 
     def internal_forces(self, displacement: Floats, wanted: Mask) -> Floats:
         """K u at the wanted nodes, for the design that was solved last."""

@@ -1,5 +1,6 @@
 """From a case's own tables to the set-up."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 from levity._case import conditions
 from levity._case.body import Material, Solid
 from levity._case.model import Case
+from levity._case.values import suggestion
 from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh
 from levity._mesh.source import Group
 from levity._physics.loads import LOAD_KINDS
@@ -16,10 +18,11 @@ from levity._problem.placing import on_mirror, on_one_kind, on_surface
 from levity._problem.problem import AXES, Elastic
 from levity._problem.selection import Selecting
 from levity._problem.setup import Kept, Setup
-from levity._problem.uses import Load, Mass, Mirror, Move, Patch, Support
+from levity._problem.uses import Limit, Load, Mass, Mirror, Move, Patch, Support
 from levity._system.errors import InputError
 
 _ROLES = {"solid": KEPT_SOLID, "void": KEPT_VOID}
+_STRESS_RADIUS = 0.01  # of the whole domain's longest side
 
 
 def stated_by(case: Case, mesh: TaggedMesh, groups: Sequence[Group]) -> Setup:
@@ -59,6 +62,31 @@ def add_kept(setup: Setup, case: Case, selecting: Selecting) -> None:
             setup.patch(label, on_surface(selecting, keep.region, label, "a wall"))
             kept = replace(kept, region=(), thickness=keep.thickness)
         setup.kept.append(kept)
+
+
+def add_limits(setup: Setup, case: Case, selecting: Selecting) -> None:
+    """Once the load cases are known."""
+    sides = np.ptp(selecting.mesh.points, axis=0)
+    sides[[mirror.axis for mirror in setup.mirrors]] *= 2
+    for number, given in enumerate(case.limits, 1):
+        label = f"limits[{number}]"
+        limit = Limit(Patch(label), given.kind, given.value)
+        if given.region:
+            selection = on_one_kind(selecting, given.region, label, "the limit")
+            limit = replace(limit, patch=setup.patch(label, selection))
+        if given.case is not None:
+            if given.case.casefold() not in map(str.casefold, setup.case_names):
+                raise InputError(
+                    f"{label}.case: no load has case = {given.case!r}. "
+                    f"{suggestion(given.case, setup.case_names)}"
+                )
+            limit = replace(limit, case=setup.case_number(given.case))
+        if given.direction:
+            size = math.hypot(*given.direction)
+            limit = replace(limit, direction=tuple(x / size for x in given.direction))
+        if given.stress:
+            limit = replace(limit, radius=given.radius or _STRESS_RADIUS * float(sides.max()))
+        setup.limits.append(limit)
 
 
 def _elastic(given: Material) -> Elastic:

@@ -63,6 +63,21 @@ class Stiffness:
         )
         return unknowns.displacement(found), energy, count
 
+    def unknowns(self, displacement: Floats) -> Floats:
+        """Those of the nearest displacement that the restraints allow."""
+        if self._unknowns is None:
+            return displacement * ~self._restraints.fixed
+        return self._unknowns.of_displacement(displacement)
+
+    def displacement(self, unknowns: Floats) -> Floats:
+        return unknowns if self._unknowns is None else self._unknowns.displacement(unknowns)
+
+    def reduced(self, forces: Floats) -> Floats:
+        """What acts on the unknowns."""
+        if self._unknowns is None:
+            return forces * ~self._restraints.fixed
+        return self._unknowns.forces(forces)
+
     @cached_property
     def _beside_moved(self) -> Mask:
         assert self._restraints.moved is not None

@@ -13,13 +13,14 @@ def check_dimension(case: Case, dimension: int) -> None:
     if dimension == 3 and case.material and case.material.plane is not None:
         refuse("material.plane", "remove this key")
     regions = {"optimize.holes": case.optimize.holes}
-    for table in ("supports", "loads", "masses", "keep"):
+    for table in ("supports", "loads", "masses", "keep", "limits"):
         for number, entry in enumerate(getattr(case, table), 1):
             regions[f"{table}[{number}].region"] = entry.region or ()
     for place, region in regions.items():
         if any(len(vector) != dimension for selector in region for vector in selector.vectors):
             refuse(place, f"each point needs {dimension} coordinates")
-    for table, key in (("supports", "displacement"), ("loads", "at"), ("masses", "at")):
+    vectors = {"supports": "displacement", "loads": "at", "masses": "at", "limits": "direction"}
+    for table, key in vectors.items():
         for number, entry in enumerate(getattr(case, table), 1):
             if len(getattr(entry, key) or range(dimension)) != dimension:
                 refuse(f"{table}[{number}].{key}", f"give {dimension} numbers")

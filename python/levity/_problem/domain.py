@@ -74,6 +74,7 @@ def _mesh_box(case: Case, corners: Floats) -> SourceMesh:
     require_room(cells, dimension, "domain.cells", _FEWER)
     regions = [support.region for support in case.supports]
     regions += [load.region or () for load in case.loads] + [point.region for point in case.masses]
+    regions += [limit.region or () for limit in case.limits]
     regions += [keep.region for keep in case.keep if keep.thickness]
     patches = [selector for region in regions for selector in region if not selector.names]
     kept = [s for keep in case.keep if not keep.thickness for s in keep.region if s.box]

@@ -6,7 +6,7 @@ import numpy as np
 
 from levity._mesh.simplex import KEPT_SOLID, ROLES, TaggedMesh, vertex_mask
 from levity._problem.rules import Rules
-from levity._problem.uses import Load, Mass, Mirror, Patch, Support
+from levity._problem.uses import Limit, Load, Mass, Mirror, Patch, Support
 from levity._system.arrays import Floats, Indices, Mask, as_indices
 
 AXES = "xyz"
@@ -71,6 +71,7 @@ class Problem:
     units: str | None = None
     walls: tuple[Wall, ...] = ()
     rules: Rules = field(default_factory=Rules)
+    limits: tuple[Limit, ...] = ()
 
     @property
     def steering_weights(self) -> tuple[float, ...]:
@@ -84,18 +85,33 @@ class Problem:
 
     @property
     def restraints(self) -> tuple[Support, ...]:
-        return self.supports + tuple(Support(m.patch, (m.axis,)) for m in self.mirrors)
+        on_mirrors = (Support(m.patch, m.held_axes(self.dimension)) for m in self.mirrors)
+        return (*self.supports, *on_mirrors)
 
     @property
     def has_moves(self) -> bool:
         return any(support.moves for support in self.supports)
 
     @property
+    def is_loaded(self) -> bool:
+        """If not, it has one load case with no load, and only its vibration counts."""
+        return bool(self.loads) or self.has_moves
+
+    @property
     def loaded_patches(self) -> list[Patch]:
-        """Where something acts on the part, which must therefore be there."""
+        """Where something acts on the part or a limit watches it, which must therefore be there."""
         patches = [load.patch for load in self.loads] + [point.patch for point in self.masses]
         patches += [*self.rigid, *(support.patch for support in self.supports if support.moves)]
+        patches += self.watched_patches
         return [patch for patch in dict.fromkeys(patches) if not patch.is_empty]
+
+    @property
+    def watched_patches(self) -> list[Patch]:
+        return [limit.patch for limit in self.limits if not limit.patch.is_empty]
+
+    @property
+    def acting_patches(self) -> list[Patch]:
+        return [patch for patch in self.patches if patch not in self.watched_patches]
 
     @property
     def patches(self) -> list[Patch]:

@@ -8,10 +8,10 @@ from levity._case.regions import Region
 from levity._mesh.simplex import TaggedMesh
 from levity._problem.problem import Elastic, Problem
 from levity._problem.selection import Selection
-from levity._problem.uses import Load, Mass, Mirror, Patch, Support
+from levity._problem.uses import Limit, Load, Mass, Mirror, Patch, Support
 from levity._system.arrays import Mask
 
-_Use = TypeVar("_Use", Support, Mirror, Load, Mass)
+_Use = TypeVar("_Use", Support, Mirror, Load, Mass, Limit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,7 @@ class Setup:
     mirrors: list[Mirror] = field(default_factory=list)
     loads: list[Load] = field(default_factory=list)
     masses: list[Mass] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
     rigid: list[Patch] = field(default_factory=list)
     kept: list[Kept] = field(default_factory=list)
     ties: list[Tie] = field(default_factory=list)
@@ -84,6 +85,7 @@ class Setup:
             case_names=tuple(self.case_names),
             weights=(1.0,) * len(self.case_names),
             masses=tagged(self.masses),
+            limits=tagged(self.limits),
             rigid=tuple(patches[patch.label] for patch in self.rigid),
             inserts=tuple(self.inserts),
         )

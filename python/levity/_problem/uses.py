@@ -108,6 +108,10 @@ class Mirror:
     patch: Patch
     axis: int
     at: float
+    is_odd: bool = False  # for modes whose image moves the other way
+
+    def held_axes(self, dimension: int) -> tuple[int, ...]:
+        return tuple(k for k in range(dimension) if (k == self.axis) != self.is_odd)
 
 
 @dataclass(frozen=True)
@@ -136,3 +140,17 @@ class Mass:
     patch: Patch
     mass: float
     at: Numbers | None = None
+
+
+@dataclass(frozen=True)
+class Limit:
+    patch: Patch  # empty for the whole part
+    kind: str  # a key of LIMIT_KINDS
+    value: float
+    case: int | None = None  # None for all
+    direction: Numbers | None = None  # of unit length
+    radius: float | None = None
+
+    @property
+    def label(self) -> str:
+        return self.patch.label

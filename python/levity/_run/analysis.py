@@ -10,6 +10,7 @@ from levity._case.model import Case
 from levity._draw.canvas import LOAD, SUPPORT, captioned, png_bytes
 from levity._draw.design import draw_design
 from levity._mesh.simplex import Mesh, TaggedMesh
+from levity._optimize.defaults import mode_count
 from levity._output.delivery import verified_files
 from levity._output.figures import verified_figures
 from levity._output.markup import paragraphs, picture, table
@@ -20,10 +21,10 @@ from levity._part.fitted_mesh import fine_enough
 from levity._part.surface import whole_boundary
 from levity._part.true_faces import on_true_faces
 from levity._part.verdicts import verdicts
-from levity._part.verification import solve_part
 from levity._physics.build import build_problem
 from levity._problem.problem import Problem
-from levity._responses.verified import Verified, measured, with_verdicts
+from levity._responses.limits.verdicts import limit_warnings, misses
+from levity._responses.verified import Verified, verify, with_buckling, with_verdicts
 from levity._run.folder import SUMMARY
 from levity._run.session import Watcher, new_folder, thread_count
 from levity._system.arrays import Floats
@@ -82,8 +83,12 @@ def analyze_case(
         watcher.remarks(problem)
         with clock.phase("verify"):
             mesh, warnings = (solid, []) if case.domain.cells else fine_enough(problem, solid)
-            part = solve_part(problem, mesh)
-            verified = Verified(part, measured(problem, part))
+            verified = verify(problem, mesh, mode_count(case))
+            warnings += misses(problem, verified.figures) + limit_warnings(
+                problem, verified.figures
+            )
+            if case.output.buckling:
+                verified = with_buckling(problem, verified, warnings)
             if problem.rules:
                 surface = whole_boundary(problem, on_true_faces(mesh))
                 verified = with_verdicts(verified, verdicts(problem, None, surface))

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 import h5py
@@ -14,7 +15,6 @@ from pydantic import TypeAdapter, ValidationError
 from levity._case.messages import explain
 from levity._case.settings import AdaptSettings, OptimizeSettings, OutputSettings, Settings
 from levity._mesh.features import with_reference
-from levity._mesh.reference import ReferenceBoundary
 from levity._mesh.simplex import TaggedMesh
 from levity._optimize.run import Run
 from levity._optimize.state import Progress, State, Step
@@ -22,6 +22,8 @@ from levity._physics.linear_system import SolverMemory
 from levity._problem.problem import Problem
 from levity._run.folder import CHECKPOINT, PREVIOUS_CHECKPOINT, SUMMARY, Folder
 from levity._run.stored_grid import read_grid, write_grid
+from levity._run.stored_limits import with_limits, write_limits
+from levity._run.stored_mesh import read_mesh, write_mesh
 from levity._system.errors import InputError, LevityError
 
 FORMAT_VERSION = 2
@@ -30,7 +32,8 @@ FORMAT_VERSION = 2
 # is found before the library reads any of it.
 _HEADER_BYTES = 512
 _HEADER = re.compile(rb"levity-checkpoint (\d{1,9}) sha256 ([0-9a-f]{64})\n\0+")
-_HISTORY = np.dtype([(field.name, field.type) for field in fields(Step)])
+_HISTORY = np.dtype([(field.name, field.type) for field in fields(Step) if field.name != "limits"])
+_plain_columns = attrgetter(*_HISTORY.names or ())
 
 
 @dataclass(frozen=True)
@@ -70,17 +73,17 @@ def save_checkpoint(folder: Folder, run: Run, seconds: dict[str, float]) -> None
     with h5py.File(buffer, "w", userblock_size=_HEADER_BYTES) as file:
         file.attrs["format_version"] = FORMAT_VERSION
         file["record"] = _checked_json(record)
-        _write_arrays(file, "mesh", state.mesh)
-        if state.mesh.reference:
-            _write_arrays(file, "reference", state.mesh.reference)
+        write_mesh(file, state.mesh)
         file["field"], file["shares"] = state.field, state.shares
-        file["history"] = np.array([tuple(vars(row).values()) for row in state.history], _HISTORY)
+        file["history"] = np.array([_plain_columns(row) for row in state.history], _HISTORY)
         for age, displacements in enumerate(state.solver.displacements):
             file[f"displacements/{age}"] = displacements
         if state.solver.setup_chi is not None:
             file["setup_chi"] = state.solver.setup_chi
         if state.grid:
             write_grid(file, state.grid)
+        if run.problem.limits:
+            write_limits(file, state)
     data = buffer.getbuffer()
     digest = hashlib.sha256(data[_HEADER_BYTES:]).hexdigest()
     header = f"levity-checkpoint {FORMAT_VERSION} sha256 {digest}\n".encode()
@@ -98,16 +101,6 @@ def _checked_json(record: _Record) -> bytes:
             f"The run cannot be saved: {explain(error)}. Any earlier checkpoint is intact."
         ) from None
     return text
-
-
-def _write_arrays(file: h5py.File, group: str, holder: TaggedMesh | ReferenceBoundary) -> None:
-    for field in fields(holder):
-        if isinstance(values := getattr(holder, field.name), np.ndarray):
-            file[f"{group}/{field.name}"] = values
-
-
-def _read_arrays(file: h5py.File, group: str) -> dict[str, Any]:
-    return {name: values[()] for name, values in file[group].items()}
 
 
 def load_checkpoint(folder: Folder, warn: Callable[[str], None]) -> tuple[Run, dict[str, float]]:
@@ -155,10 +148,7 @@ def _checked_bytes(folder: Folder, name: str) -> bytes:
 
 
 def _read_mesh(file: h5py.File) -> TaggedMesh:
-    reference = (
-        ReferenceBoundary(**_read_arrays(file, "reference")) if "reference" in file else None
-    )
-    mesh = TaggedMesh(**_read_arrays(file, "mesh"), reference=reference)
+    mesh = read_mesh(file)
     # Version 1 kept no reference, so its last mesh is the best that is known.
     return with_reference(mesh) if file.attrs["format_version"] == 1 else mesh
 
@@ -180,6 +170,8 @@ def _parse(data: bytes) -> tuple[Run, dict[str, float]]:
             history=tuple(Step(*row) for row in file["history"][()].tolist()),
             grid=read_grid(file) if "grid" in file else None,
         )
+        if record.problem.limits:
+            state = with_limits(file, state)
     settings = Settings.from_keys(vars(record.settings))
     run = Run(record.case, record.problem, settings, record.solid_compliance, state)
     return run, record.seconds

@@ -8,9 +8,9 @@ from typing import Any
 from levity._case.model import Case
 from levity._optimize.changes import apply_changes
 from levity._optimize.final_design import conclude
+from levity._optimize.inspection import Inspector
 from levity._optimize.loop import optimize_steps
-from levity._optimize.optimizer import Optimizer
-from levity._optimize.run import Run, start_run
+from levity._optimize.run import Run, optimizer_for, start_run
 from levity._output.summary import final_summary
 from levity._output.workshop import on_workshop_files
 from levity._run.checkpoint import load_checkpoint
@@ -31,9 +31,9 @@ def run_case(
             folder.remove(*folder.run_files())
         watcher.remarks(run.problem)
         recorder = Recorder(folder, run, clock) if folder else None
-        return _finish(
-            _iterate(run, clock, recorder, watcher, fresh=True), clock, recorder, watcher
-        )
+        inspector = Inspector(clock)
+        run = _iterate(run, clock, inspector, recorder, watcher, fresh=True)
+        return _finish(run, clock, inspector, recorder, watcher)
 
 
 def resume_folder(
@@ -48,14 +48,19 @@ def resume_folder(
         run, seconds = load_checkpoint(folder, watcher.warn)
         clock.carry_over(seconds)
         run = apply_changes(run, changes)
-        recorder = Recorder(folder, run, clock)
+        recorder, inspector = Recorder(folder, run, clock), Inspector(clock)
         if not verify_only:
-            run = _iterate(run, clock, recorder, watcher, fresh=False)
-        return _finish(run, clock, recorder, watcher)
+            run = _iterate(run, clock, inspector, recorder, watcher, fresh=False)
+        return _finish(run, clock, inspector, recorder, watcher)
 
 
 def _iterate(
-    run: Run, clock: Clock, recorder: Recorder | None, watcher: Watcher, fresh: bool
+    run: Run,
+    clock: Clock,
+    inspector: Inspector,
+    recorder: Recorder | None,
+    watcher: Watcher,
+    fresh: bool,
 ) -> Run:
     """Whatever stops the loop, a callback's exception included, its last whole step is kept."""
     try:
@@ -63,7 +68,9 @@ def _iterate(
             recorder.checkpoint(run)
         if fresh:
             watcher.step(run.state.last)
-        for state in optimize_steps(Optimizer(run.problem, run.settings, clock), run.state):
+        for state in optimize_steps(
+            optimizer_for(run.problem, run.settings, clock), run, inspector
+        ):
             known, run = len(run.state.progress.warnings), replace(run, state=state)
             if recorder and state.last.step % run.settings.output.checkpoint_every == 0:
                 recorder.checkpoint(run)
@@ -79,9 +86,11 @@ def _iterate(
     return run
 
 
-def _finish(run: Run, clock: Clock, recorder: Recorder | None, watcher: Watcher) -> Result:
+def _finish(
+    run: Run, clock: Clock, inspector: Inspector, recorder: Recorder | None, watcher: Watcher
+) -> Result:
     try:
-        final = conclude(run, clock)
+        final = conclude(run, clock, inspector)
         summary = recorder.deliver(final) if recorder else final_summary(final, clock.seconds())
     except KeyboardInterrupt:
         if recorder and recorder.has_saved:  # A run that was only being verified stays as it was.

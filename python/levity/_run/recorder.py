@@ -34,7 +34,7 @@ class Recorder:
             save_checkpoint(self.folder, run, self._clock.seconds())
             self._saved = weakref.ref(run)
             self._series.add(run.state, run.level_set())
-            self.folder.write("history.csv", history_csv(run.state.history))
+            self.folder.write("history.csv", history_csv(run.problem, run.state.history))
 
     def interrupted(self, run: Run) -> None:
         """Does what the disk still allows; the cause of the stop is the error to report."""

@@ -11,7 +11,7 @@ from levity._design.grid_space import GridSpace
 from levity._design.lattice import Lattice
 
 
-def write_grid(file: h5py.File, design: GridDesign) -> None:
+def write_grid(file: h5py.Group, design: GridDesign) -> None:
     holders: dict[str, Any] = {
         "grid": design,
         "grid/space": design.space,
@@ -24,7 +24,7 @@ def write_grid(file: h5py.File, design: GridDesign) -> None:
     file.create_group("grid/memory").update(design.memory)
 
 
-def read_grid(file: h5py.File) -> GridDesign:
+def read_grid(file: h5py.Group) -> GridDesign:
     def values(group: str) -> dict[str, Any]:
         found = {
             name: item[()] for name, item in file[group].items() if isinstance(item, h5py.Dataset)

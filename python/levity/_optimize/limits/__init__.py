@@ -1,0 +1,1 @@
+"""Steering a run by limits, as docs/limits.md describes it."""

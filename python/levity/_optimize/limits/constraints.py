@@ -1,0 +1,72 @@
+"""All of a problem's limits on one mesh: their ratios, and the gain that they ask for together."""
+
+from collections.abc import Sequence
+
+from levity._optimize.limits.steering import Ratios
+from levity._physics.sensitivity import Removal, Sensitivity, hole_factor
+from levity._physics.solver import ElasticSolver
+from levity._problem.problem import Problem
+from levity._problem.uses import Limit, Numbers
+from levity._responses.limits import LIMIT_KINDS
+from levity._responses.limits.constraint import Memory, SolvedDesign
+from levity._system.arrays import inner
+
+Memories = tuple[Memory, ...]  # one for each constraint
+
+_NEGLIGIBLE = 2e-3  # of the weight: such a constraint is spared its adjoint
+
+
+def constraints_of(problem: Problem) -> list[tuple[Limit, int]]:
+    """Each one's limit and load case."""
+    return [
+        (limit, case)
+        for limit in problem.limits
+        for case in LIMIT_KINDS[limit.kind].cases(problem, limit)
+    ]
+
+
+def limit_values(problem: Problem, ratios: Numbers) -> Numbers:
+    """For each limit the response in its worst load case, from the constraints' ratios."""
+    limits = [limit for limit, _ in constraints_of(problem)]
+    return tuple(
+        limit.value
+        * max(ratio for own, ratio in zip(limits, ratios, strict=True) if own is limit)
+        ** (1 / LIMIT_KINDS[limit.kind].exponent)
+        for limit in problem.limits
+    )
+
+
+class Constraints:
+    def __init__(self, solver: ElasticSolver) -> None:
+        self.solver = solver
+        self._all = [
+            LIMIT_KINDS[limit.kind](solver, limit, case)
+            for limit, case in constraints_of(solver.site.problem)
+        ]
+
+    def ratios(self, design: SolvedDesign, memories: Memories) -> tuple[Ratios, Memories]:
+        rows, remembered = [], []
+        for constraint, memory in zip(self._all, memories or [{}] * len(self._all), strict=True):
+            *values, memory = constraint.estimate(design, memory)
+            rows.append([constraint.ratio(constraint.limit, value) for value in values])
+            remembered.append(memory)
+        return Ratios(*zip(*rows, strict=True)), tuple(remembered)
+
+    def sensitivity(
+        self,
+        design: SolvedDesign,
+        memories: Memories,
+        weights: Sequence[float],
+        compliance: Sensitivity,
+        removal: Removal,
+    ) -> tuple[Sensitivity, Memories]:
+        """The last weight is that of the compliance, in whose units the sum is."""
+        work = inner(compliance.to_stiffness, design.chi * self.solver.site.mesh.volumes)
+        size = compliance.scale * work / hole_factor(self.solver.site, removal) or 1
+        total, remembered = compliance.times(weights[-1]), []
+        for constraint, memory, weight in zip(self._all, memories, weights[:-1], strict=True):
+            if weight > _NEGLIGIBLE:
+                exact, memory = constraint.sensitivity(design, memory, removal)
+                total += constraint.tempered(exact, design, memory, removal).times(weight * size)
+            remembered.append(memory)
+        return total, tuple(remembered)

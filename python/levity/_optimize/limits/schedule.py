@@ -1,0 +1,153 @@
+"""The schedule under limits: the ramp ends where they say, and only a check ends the run."""
+
+import math
+import os
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from levity._optimize.limits.steering import Check, Steering
+from levity._optimize.limits.tuning import Tuning, is_local, tuning_for
+from levity._optimize.schedule import Schedule
+from levity._problem.problem import Problem
+
+T = lambda k, v: float(os.environ.get(k, v))
+
+_FAR_OFF = 1000  # steps, for a ramp whose end is not known yet
+_FIRST_MESH_AGE = 20  # steps after the ramp
+_LOCAL_MESHES, _LOCAL_STEPS = (
+    int(T("MESHES", 4)),
+    15,
+)  # A peak never settles, so it gets this many of each.
+_STALLED_STEPS, _PROGRESS = 60, 0.01
+_AT_BOUND = 1e-3
+
+
+@dataclass(frozen=True)
+class LimitSchedule(Schedule):
+    problem: Problem
+
+    @property
+    def steering(self) -> Steering:
+        assert self.state.progress.steering
+        return self.state.progress.steering
+
+    @cached_property
+    def _tuning(self) -> Tuning:
+        return tuning_for(self.problem)
+
+    @property
+    def _has_budget(self) -> bool:
+        return self.settings.optimize.volume_fraction is not None
+
+    @property
+    def volume_fraction(self) -> float:
+        return super().volume_fraction if self._has_budget else self.steering.target
+
+    @property
+    def pace(self) -> float:
+        if is_local(self.problem):
+            return self._tuning.pace if self._ramp_ended else 1
+        return super().pace
+
+    @cached_property
+    def _ramp_end(self) -> int:
+        if self._has_budget:
+            return super()._ramp_end
+        return self.steering.arrival or self.state.last.step + _FAR_OFF
+
+    @cached_property
+    def _merits(self) -> list[float]:
+        return list(self.steering.merits)
+
+    @property
+    def _merit_floor(self) -> float:
+        return 0
+
+    @property
+    def adapt_now(self) -> bool:
+        adapt, state = self.settings.adapt, self.state
+        if self.steering.phase != "seeking":
+            return False
+        is_early = not adapt.start and self.steps_past_ramp <= _FIRST_MESH_AGE
+        is_first = not any(record.predicted for record in state.progress.adaptations)
+        if is_early and is_first and not (adapt.refine_first and state.last.step == 1):
+            return False
+        return super().adapt_now
+
+    @property
+    def _mesh_settled(self) -> bool:
+        if is_local(self.problem):
+            return len(self._adaptations) >= _LOCAL_MESHES
+        return super()._mesh_settled
+
+    @property
+    def _design_settled(self) -> bool:
+        if is_local(self.problem):
+            return len(self._recent) >= _LOCAL_STEPS and self._mesh_settled_or_off
+        return super()._design_settled
+
+    @property
+    def _mesh_settled_or_off(self) -> bool:
+        return self._mesh_settled if self.settings.adapt.enabled else self.steps_past_ramp > 60
+
+    @property
+    def converged(self) -> bool:
+        """Whether the run is over. Its last check says whether the limits are met."""
+        return self.steering.phase == "ended"
+
+    @property
+    def check_now(self) -> bool:
+        """Whether the part is to be verified before the run goes on."""
+        steering, tuning, step = self.steering, self._tuning, self.state.last.step
+        if steering.phase != "seeking" or not self._ramp_ended:
+            return False
+        since = max(self._ramp_end, self.state.progress.goal_start)
+        waited = step - (steering.checks[-1].step if steering.checks else since)
+        if waited < tuning.check_wait:
+            return False
+        is_on_aim = abs(steering.error) < tuning.on_aim or (
+            steering.error < 0 and self._is_lightest
+        )
+        return waited >= tuning.check_due or self._gap_is_stale or (is_on_aim and self._is_at_rest)
+
+    @property
+    def _gap_is_stale(self) -> bool:
+        """A check costs as much as a new mesh, and a smooth response keeps its gap."""
+        if not self._adaptations or len(self._recent) != self._tuning.check_lag:
+            return False
+        return is_local(self.problem) or not self.steering.checks
+
+    @property
+    def _is_at_rest(self) -> bool:
+        return super().converged
+
+    @property
+    def _is_lightest(self) -> bool:
+        """Whether the volume may fall no further, whatever the limits allow."""
+        reached = self.state.last.volume_fraction
+        is_held_up = reached > 1.02 * self.steering.target  # by walls, struts or a thickness
+        return self._has_budget or is_held_up or self.steering.target <= self.steering.floor
+
+    def after_check(self, steering: Steering) -> Steering:
+        """Given the steering with that check."""
+        check, tuning = steering.checks[-1], self._tuning
+        if check.worst is not None and check.worst <= 1 and self._is_at_rest:
+            if check.worst >= tuning.least_ratio or self._is_lightest:
+                return replace(steering, phase="ended")
+        if len(steering.checks) < tuning.most_checks and not self._is_hopeless(steering):
+            return steering
+        is_best = steering.best_check in (None, check)
+        return replace(steering, phase="ended" if is_best else "returning")
+
+    def _is_hopeless(self, steering: Steering) -> bool:
+        def worst(check: Check) -> float:
+            return check.worst or math.inf
+
+        last = steering.checks[-1]
+        if any(worst(check) <= 1 for check in steering.checks):
+            return False
+        if not self._has_budget and last.volume_fraction > steering.ceiling - _AT_BOUND:
+            return True
+        old = [worst(c) for c in steering.checks if c.step <= last.step - _STALLED_STEPS]
+        new = [worst(c) for c in steering.checks if c.step > last.step - _STALLED_STEPS]
+        return bool(old) and min(new) > (1 - _PROGRESS) * min(old) and min(new) > 1 + 3 * _PROGRESS

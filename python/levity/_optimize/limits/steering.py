@@ -1,0 +1,159 @@
+"""What the limits make of each step: the weights of their gains, and the next volume."""
+
+import math
+from dataclasses import dataclass, replace
+from statistics import median
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from levity._optimize.limits.tuning import Tuning
+from levity._problem.uses import Numbers
+
+_MOST_ERROR, _MOST_PUSH = 0.5, 0.2  # of ln(ratio / worst), for the two terms
+_HURT = 1.02  # times the least ratio so far. Till then, less material may yet be better.
+_MOST_LEAD = 1.03  # of the target over the design's volume, either way
+_GAP_RANGE = (0.2, 5.0)
+_MORE_IF_BROKEN = 1.1
+
+
+@dataclass(frozen=True)
+class Check:
+    """A verification of the finished part."""
+
+    step: int
+    volume_fraction: float
+    worst: float | None  # None if the part is broken
+    is_met: bool  # every limit, and every manufacturing rule
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """The best part has the least."""
+        return not self.is_met, self.volume_fraction if self.is_met else self.worst or math.inf
+
+
+class Ratios(NamedTuple):
+    """The model's, for each constraint, as in `Estimate`."""
+
+    values: Numbers
+    smooth: Numbers
+    guides: Numbers
+
+
+@dataclass(frozen=True)
+class Steering:
+    """A *constraint* is one limit in one load case."""
+
+    target: float  # the next volume fraction, if the mass is minimized
+    floor: float
+    ceiling: float
+    gaps: Numbers  # for each constraint, its verified ratio over the model's
+    multipliers: Numbers = ()  # logarithms; under a budget the compliance follows the constraints
+    weights: Numbers = ()  # likewise; they add up to 1
+    recent: tuple[Numbers, ...] = ()  # the model's ratios, the latest last
+    smooth: Numbers = ()  # what the weights weigh, at the last step
+    merits: Numbers = ()  # for each step; it settles as the design does
+    error: float = 0  # ln(worst ratio / aim)
+    least_error: float | None = None  # on the ramp
+    arrival: int | None = None  # the step at which the ramp ended
+    checks: tuple[Check, ...] = ()  # for the present goal
+    phase: Literal["seeking", "returning", "ended"] = "seeking"
+
+    @property
+    def modelled(self) -> Numbers:
+        return tuple(map(median, zip(*self.recent, strict=True)))
+
+    @property
+    def ratios(self) -> Numbers:
+        """As a check is expected to find them."""
+        return tuple(ratio * gap for ratio, gap in zip(self.modelled, self.gaps, strict=True))
+
+    @property
+    def best_check(self) -> Check | None:
+        sound = [check for check in self.checks if check.worst is not None]
+        return min(sound, key=lambda check: check.rank, default=None)
+
+    def with_ratios(
+        self, ratios: Ratios, volume_fraction: float, compliance: float | None, tuning: Tuning
+    ) -> "Steering":
+        """`compliance` is given where it is the objective, and must be positive."""
+        recent = (*self.recent, ratios.values)[-tuning.median_steps :]
+        new = replace(self, recent=recent)
+        errors = [math.log(ratio / tuning.aim) for ratio in new.ratios]
+        error = max(errors)
+        if not self.checks and compliance is None:
+            error = math.log(max(np.multiply(ratios.guides, self.gaps)) / tuning.aim)
+        smooth = ratios.smooth
+        if compliance is not None:  # It competes as a limit that is just met.
+            errors, smooth = [*errors, 0], (*smooth, compliance)
+        merits = (*self.merits, self._merit((*smooth, volume_fraction)))
+        multipliers, weights = _weighed(self.multipliers, errors, tuning)
+        return replace(
+            new,
+            multipliers=multipliers,
+            weights=weights,
+            smooth=(*smooth, volume_fraction),
+            merits=merits,
+            error=error,
+        )
+
+    def _merit(self, smooth: Numbers) -> float:
+        """V Π J^w, built up from each step's change, so that new weights make no jump in it."""
+        if not self.smooth:
+            return self.merits[-1] if self.merits else 1
+        terms = zip((*self.weights, 1), smooth, self.smooth, strict=True)
+        return self.merits[-1] * math.prod((now / before) ** w for w, now, before in terms)
+
+    def on_ramp(self, step: int, error: float, may_arrive: bool, tuning: Tuning) -> "Steering":
+        """The volume falls until a limit is near."""
+        least = min(error, math.inf if self.least_error is None else self.least_error)
+        is_near = error > max(math.log(tuning.arrival), least + math.log(_HURT))
+        if may_arrive and (is_near or self.target <= self.floor):
+            return replace(self, arrival=step)
+        fall = min(tuning.ramp_fall / self.target, tuning.steepest)
+        fall = min(fall, max(-tuning.volume_gain * error, tuning.ramp_fall))
+        return replace(
+            self, target=max(self.floor, self.target * math.exp(-fall)), least_error=least
+        )
+
+    def towards_limits(self, reached: float | None, tuning: Tuning) -> "Steering":
+        """A target that the design has not `reached` must not run away from it."""
+        change = min(max(tuning.volume_gain * self.error, -tuning.most_fall), tuning.most_rise)
+        target = self.target * math.exp(change)
+        if reached is not None:
+            target = min(max(target, reached / _MOST_LEAD), reached * _MOST_LEAD)
+        return replace(self, target=min(max(target, self.floor), self.ceiling))
+
+    def with_check(self, check: Check, verified: Numbers | None, tuning: Tuning) -> "Steering":
+        checks = (*self.checks, check)
+        if verified is None:
+            floor = min(self.ceiling, _MORE_IF_BROKEN * check.volume_fraction)
+            return replace(self, checks=checks, floor=floor)
+        gaps = np.clip(np.divide(verified, self.modelled), *_GAP_RANGE)
+        error = math.log(max(verified) / tuning.aim)
+        return replace(self, checks=checks, gaps=tuple(gaps.tolist()), error=error)
+
+    def reopened(self) -> "Steering":
+        """For a new goal."""
+        return replace(self, checks=(), phase="seeking")
+
+    def restarted(self, volume_fraction: float, has_budget: bool) -> "Steering":
+        """For other limits or another budget, from the present design."""
+        count = len(self.gaps)
+        weights = (*self.weights[:count], self.weights[-1])[: count + has_budget]
+        return replace(
+            Steering(volume_fraction, self.floor, self.ceiling, self.gaps),
+            weights=tuple(weight / sum(weights) for weight in weights),
+            merits=self.merits,
+        )
+
+
+def _weighed(multipliers: Numbers, errors: list[float], tuning: Tuning) -> tuple[Numbers, Numbers]:
+    """A constraint gains weight for as long as it is worse than the weighted mean."""
+    logs = np.array(multipliers or [0.0] * len(errors))
+    gaps = np.maximum(np.subtract(errors, max(errors)), -_MOST_ERROR)
+    gaps -= np.average(gaps, weights=np.exp(logs))
+    logs += tuning.integral * np.clip(gaps, -_MOST_PUSH, _MOST_PUSH)
+    logs = np.maximum(logs - logs.max(), math.log(tuning.least_multiplier))
+    weights = np.exp(logs + tuning.proportional * gaps)
+    return tuple(logs.tolist()), tuple((weights / weights.sum()).tolist())

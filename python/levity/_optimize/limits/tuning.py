@@ -1,0 +1,63 @@
+"""The constants of the steering. A *ratio* is 1 at a limit, and above 1 where it is missed."""
+
+import os
+from dataclasses import dataclass, replace
+
+from levity._problem.problem import Problem
+from levity._responses.limits import LIMIT_KINDS
+
+T = lambda k, v: float(os.environ.get(k, v))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    aim: float = 0.99  # for the worst ratio
+    on_aim: float = 0.006  # how near the model must be to that, for a check to be worth its time
+    least_ratio: float = 0.975  # that a check accepts as the lightest part
+
+    # Changes of ln V in a step.
+    volume_gain: float = 0.2  # times ln(ratio / aim)
+    most_fall: float = 0.01
+    most_rise: float = 0.01
+    ramp_fall: float = 0.008  # of the domain, ...
+    steepest: float = 0.02  # ... but at most this
+    arrival: float = 0.97  # of the aim: the ramp ends here
+
+    # Exponential multipliers (Bertsekas, 1982), with a proportional term.
+    integral: float = 0.3
+    proportional: float = 3.0
+    least_multiplier: float = 1e-3  # of the largest
+    compliance_share: float = 0.02  # of the gain. It holds what no limit looks after.
+
+    median_steps: int = 1  # over which ratios are taken
+    pace: float = 1.0  # after the ramp
+    check_lag: int = 5  # steps on a new mesh, before its gap is measured
+    check_wait: int = 5  # the fewest steps between checks
+    check_due: int = 50  # the most
+    most_checks: int = 12
+
+
+_SMOOTH = Tuning()
+# A peak jumps as cells are cut, and follows the shape more than the volume.
+_LOCAL = replace(
+    _SMOOTH,
+    aim=0.985,
+    on_aim=0.012,
+    least_ratio=0.97,
+    volume_gain=T("KV", 0.1),
+    most_rise=T("UP", 0.005),
+    compliance_share=T("F", 0.3),
+    median_steps=7,
+    pace=T("PACE", 0.5),
+    check_lag=10,
+    check_wait=10,
+    most_checks=16,
+)
+
+
+def is_local(problem: Problem) -> bool:
+    return any(LIMIT_KINDS[limit.kind].is_local for limit in problem.limits)
+
+
+def tuning_for(problem: Problem) -> Tuning:
+    return _LOCAL if is_local(problem) else _SMOOTH

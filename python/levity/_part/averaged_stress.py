@@ -1,0 +1,92 @@
+"""The stress that a limit is on: the von Mises value of the tensor's mean within a radius.
+
+The raw peak sits at the kinks of a mesh, and grows as that is refined. This one converges.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from levity import _core
+from levity._mesh.nearest import distances_to
+from levity._mesh.simplex import TaggedMesh, compiled
+from levity._part.verification import SolvedPart, von_mises
+from levity._problem.problem import Problem
+from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices
+
+ZONE_RADII = 5  # So near a support or a load, the stress is that of its idealization.
+
+# In radii. All places get a rough mean, and the hottest of them an exact one.
+_SPACING, _ROUGH, _EXACT = 0.25, 1.0, 0.25
+_HOTTEST = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Averaged:
+    """At some of the part's nodes, in one load case."""
+
+    nodes: Indices
+    values: Floats
+
+    @property
+    def peak(self) -> float:
+        return float(self.values.max(initial=0))
+
+
+def patch_distances(problem: Problem, mesh: TaggedMesh, points: Floats, reach: float) -> Floats:
+    """To the nearest support, load or mass. Beyond `reach` they may be infinite."""
+    dimension, simplices = mesh.dimension, []
+    for patch in problem.acting_patches:
+        sides = patch.cells(mesh)[:, list(combinations(range(dimension + 1), dimension))]
+        lone = patch.vertices(mesh) if patch.anchors else as_indices([])
+        simplices += [patch.facets(mesh), sides.reshape(-1, dimension)]
+        simplices.append(lone[:, None].repeat(dimension, axis=1))
+    return distances_to(mesh.points[np.vstack(simplices)], points, reach)
+
+
+def averaged_stress(
+    problem: Problem, part: SolvedPart, case: int, radius: float, where: Mask
+) -> Averaged:
+    """It is exact where it is highest among those nodes."""
+    raw = part.von_mises[case]
+    nodes = as_indices(np.flatnonzero(where)[np.argsort(-raw[where], kind="stable")])
+    boxes = np.floor(part.nodes.points[nodes] / (_SPACING * radius))
+    nodes = nodes[np.sort(np.unique(boxes, axis=0, return_index=True)[1])]
+    first = _means(problem, part, case, nodes[:_HOTTEST], radius, _ROUGH)
+    nodes = nodes[_raw_nearby(part, raw)[nodes] >= 0.9 * first.max(initial=0)]
+    values = _means(problem, part, case, nodes, radius, _ROUGH)
+    hottest = np.argsort(-values, kind="stable")[:_HOTTEST]
+    exact = _means(problem, part, case, nodes[hottest], radius, _EXACT)
+    values = np.minimum(values, exact.max(initial=0))
+    values[hottest] = exact
+    return Averaged(nodes, values)
+
+
+def _raw_nearby(part: SolvedPart, raw: Floats) -> Floats:
+    """The highest in each node's cells."""
+    cells, nearby = part.nodes.cells, raw.copy()
+    np.maximum.at(nearby, cells.ravel(), raw[cells].max(axis=1).repeat(cells.shape[1]))
+    return nearby
+
+
+def _means(
+    problem: Problem, part: SolvedPart, case: int, nodes: Indices, radius: float, finest: float
+) -> Floats:
+    points, dimension = part.nodes.points[nodes], part.mesh.dimension
+    field = np.column_stack([part.stresses[case].reshape(-1, 9), np.ones(len(part.nodes.points))])
+    # What lies beyond a mirror is what lies round the centre's image, reflected.
+    images = [(np.arange(len(nodes)), points, np.ones(3))]
+    for mirror in problem.mirrors:
+        flip = np.where(np.arange(3) == mirror.axis, -1.0, 1.0)
+        for rows, centres, signs in list(images):
+            near = abs(centres[:, mirror.axis] - mirror.at) < radius
+            reflected = centres[near] * flip[:dimension] + mirror.at * (1 - flip[:dimension])
+            images.append((rows[near], reflected, signs * flip))
+    sums = np.zeros((len(nodes), 10))
+    for rows, centres, signs in images:
+        own = _core.ball_sums(
+            compiled(part.mesh), field, nodes[rows], as_floats(centres), radius, finest * radius
+        )
+        sums[rows] += own * np.append(np.outer(signs, signs), 1)
+    return von_mises((sums[:, :9] / sums[:, 9:]).reshape(-1, 3, 3))

@@ -1,0 +1,59 @@
+"""Refusing limits that mean nothing for their problem."""
+
+import numpy as np
+
+from levity._case.model import Case
+from levity._mesh.simplex import KEPT_SOLID, TaggedMesh
+from levity._physics.inertia import require_densities
+from levity._physics.loads import weight_loads
+from levity._physics.loads.spreading import Carrier
+from levity._physics.parities import free_bodies, parities
+from levity._physics.site import Site
+from levity._problem.problem import Problem
+from levity._system.errors import InputError
+
+
+def check_limits(case: Case, problem: Problem, mesh: TaggedMesh) -> None:
+    frequency = next((limit for limit in problem.limits if limit.kind == "frequency"), None)
+    if frequency or case.output.modes:
+        check_vibration(problem, mesh, frequency.label if frequency else "output.modes")
+    if frequency:
+        _require_held(problem, mesh, frequency.label)
+    if problem.is_loaded:
+        return
+    for limit in problem.limits:
+        if limit.kind != "frequency":
+            raise InputError(f"{limit.label}: a {limit.kind} limit needs a load. Add one.")
+    if case.output.buckling:
+        raise InputError("output.buckling: buckling needs a load. Add one.")
+
+
+def check_vibration(problem: Problem, mesh: TaggedMesh, label: str) -> None:
+    require_densities(problem, label)
+    if not problem.material.density and not problem.masses:
+        raise InputError(f"{label}: the part has no mass. Give material.density a value.")
+    for point in problem.masses:
+        carrier = Carrier.of(point.patch, Site.linear(problem, mesh))
+        for way in np.delete(np.eye(problem.dimension), [m.axis for m in problem.mirrors], 0):
+            carrier.require_lever(way, point.at, point.patch.label)
+
+
+def _require_held(problem: Problem, mesh: TaggedMesh, label: str) -> None:
+    for each in parities(problem):
+        for body in free_bodies(Site.linear(each, mesh)):
+            raise InputError(
+                f"{label}: the supports leave the {'whole ' * bool(problem.mirrors)}part free to "
+                f"{body.freedom}, so its lowest frequency is zero. Fix more axes, or add a support."
+            )
+
+
+def require_something_to_carry(problem: Problem, mesh: TaggedMesh) -> None:
+    """For a run that minimizes the mass."""
+    has_inertia = weight_loads(problem) or any(li.kind == "frequency" for li in problem.limits)
+    has_cargo = problem.masses or KEPT_SOLID in mesh.roles
+    if any(not load.patch.is_empty for load in problem.loads) or (has_inertia and has_cargo):
+        return
+    raise InputError(
+        "limits: the part has nothing to carry, so the lightest one is none at all. Add a load on "
+        "a region or a [[masses]] entry, or give optimize.volume_fraction."
+    )

@@ -1,0 +1,84 @@
+"""A limit on the largest displacement, or on one component of it."""
+
+import math
+
+import numpy as np
+
+from levity._part.verification import SolvedPart
+from levity._physics.sensitivity import Removal, Sensitivity, strain_form, work_sensitivity
+from levity._problem.problem import Problem
+from levity._problem.uses import Limit
+from levity._responses.limits.adjoint import ADJOINTS, solve_adjoint
+from levity._responses.limits.constraint import Constraint, Estimate, Memory, SolvedDesign
+from levity._responses.response import Figures
+from levity._system.arrays import Floats, Indices, as_floats, as_indices, inner, lengths
+
+_POWER = 32  # of the norm that stands in for the largest
+_BOUND_SHARE = 1 / 3
+
+
+class DisplacementLimit(Constraint):
+    name = "displacement"
+
+    def estimate(self, design: SolvedDesign, memory: Memory) -> Estimate:
+        _, counted = self._counted(design)
+        largest = float(lengths(counted).max())
+        return Estimate(largest, _norm(lengths(counted)), largest, memory)
+
+    def sensitivity(
+        self, design: SolvedDesign, memory: Memory, removal: Removal
+    ) -> tuple[Sensitivity, Memory]:
+        vertices, counted = self._counted(design)
+        norm, pull = _norm(lengths(counted)) or 1, np.zeros(self.mesh.points.shape)
+        pull[vertices] = (lengths(counted)[:, None] / norm) ** (_POWER - 2) * counted / norm**2
+        adjoint, memory = solve_adjoint(self.solver, design, pull, memory)
+        displacement = design.displacements[self.case]
+        return work_sensitivity(self.solver.site, self.case, displacement, adjoint, removal), memory
+
+    def tempered(
+        self, exact: Sensitivity, design: SolvedDesign, memory: Memory, removal: Removal
+    ) -> Sensitivity:
+        """A place that is cut loose does not move at all, which the exact gain would go for.
+
+        So the gain of √(uᵀKu · vᵀKv), which bounds the displacement, is blended in.
+        """
+        fields = design.displacements[self.case], as_floats(memory[ADJOINTS][:, 0])
+        forms = [strain_form(self.solver.site, field, removal) for field in fields]
+        own, adjoint = (inner(form, design.chi * self.mesh.volumes) for form in forms)
+        if not own or not adjoint:
+            return exact
+        balance = math.sqrt(adjoint / own)
+        bound = (balance * forms[0] + forms[1] / balance) / 2
+        blend = exact.to_stiffness + _BOUND_SHARE * (bound - exact.to_stiffness)
+        return Sensitivity(blend, exact.scale, exact.to_mass)
+
+    def _counted(self, design: SolvedDesign) -> tuple[Indices, Floats]:
+        patch = self.limit.patch
+        vertices = np.flatnonzero(design.solid) if patch.is_empty else patch.vertices(self.mesh)
+        moves = design.displacements[self.case, vertices]
+        return as_indices(vertices), _counted_part(self.problem, self.limit, moves)
+
+    @classmethod
+    def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:
+        nodes = slice(None) if limit.patch.is_empty else limit.patch.nodes(part.mesh, part.nodes)
+        sizes = lengths(_counted_part(problem, limit, part.displacements[case, nodes]))
+        place = part.nodes.points[nodes][sizes.argmax()]
+        return {"value": float(sizes.max()), "at": place.tolist()}
+
+
+def _counted_part(problem: Problem, limit: Limit, moves: Floats) -> Floats:
+    """Beyond a mirror, a displacement's image has another component along an oblique direction."""
+    if limit.direction is None:
+        return moves
+    directions = as_floats([limit.direction])
+    for mirror in problem.mirrors:
+        flip = np.where(np.arange(problem.dimension) == mirror.axis, -1, 1)
+        directions = np.vstack([directions, directions * flip])
+    components = np.einsum("nd,kd->nk", moves, directions)
+    largest = abs(components).argmax(axis=1)
+    return as_floats(np.take_along_axis(components, largest[:, None], 1) * directions[largest])
+
+
+def _norm(sizes: Floats) -> float:
+    largest = float(sizes.max())
+    return largest and largest * float(((sizes / largest) ** _POWER).sum() ** (1 / _POWER))
