@@ -33,7 +33,7 @@ if(LEVITY_BINDINGS)
   pybind11_add_module(_core NO_EXTRAS
     cpp/bindings/module.cpp cpp/bindings/mesh.cpp cpp/bindings/fem.cpp cpp/bindings/linalg.cpp
     cpp/bindings/metric.cpp cpp/bindings/remesh.cpp cpp/bindings/render.cpp
-    cpp/bindings/grid.cpp cpp/bindings/surface.cpp)
+    cpp/bindings/grid.cpp cpp/bindings/stress.cpp cpp/bindings/surface.cpp)
   target_link_libraries(_core PRIVATE levity)
   set_target_properties(_core PROPERTIES INSTALL_RPATH "$ORIGIN")
   install(TARGETS _core DESTINATION levity)

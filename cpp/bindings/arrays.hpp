@@ -129,6 +129,7 @@ void define_linalg(py::module_& module);
 void define_metric(py::module_& module);
 void define_remesh(py::module_& module);
 void define_render(py::module_& module);
+void define_stress(py::module_& module);
 void define_surface(py::module_& module);
 
 }  // namespace levity::bindings

@@ -1,10 +1,7 @@
 #include "bindings/material.hpp"
-#include "fem/ball_sums.hpp"
 #include "fem/density.hpp"
 #include "fem/evolution.hpp"
-#include "fem/quadratic_forms.hpp"
 #include "fem/sensitivity.hpp"
-#include "fem/stress.hpp"
 #include "fem/volume.hpp"
 
 namespace levity::bindings {
@@ -101,119 +98,12 @@ void define_density(py::module_& module) {
           "rho"_a, "gain"_a, "lower"_a, "upper"_a, "volume"_a);
 }
 
-void define_quadratic(py::module_& module) {
-  module.def(
-      "quadratic_nodes",
-      [](const AnyMesh& any) {
-        return any.visit([]<int Dim>(const Mesh<Dim>& mesh) {
-          const auto space = without_gil([&] { return QuadraticSpace<Dim>(mesh); });
-          return std::pair(to_array<int>(space.node_ends, {2}),
-                           to_array<int>(space.cells(), {space.kNodes}));
-        });
-      },
-      "mesh"_a);
-  module.def(
-      "quadratic_stresses",
-      [](const AnyMesh& any, const GivenMaterials& given, const Array<double>& displacement) {
-        return any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
-          const QuadraticSpace<Dim> space(mesh);
-          const View u = view(displacement, {space.node_cells().rows(), Dim}, "displacement");
-          const Materials materials = to_materials(given, mesh.cell_count());
-          return to_array<double>(without_gil([&] { return nodal_stresses(space, materials, u); }),
-                                  {Dim, Dim});
-        });
-      },
-      "mesh"_a, "materials"_a, "displacement"_a);
-}
-
-void define_stress_sums(py::module_& module) {
-  module.def(
-      "stress_sums",
-      [](const AnyMesh& any, const GivenMaterials& given, const Array<double>& cell_weights,
-         const Array<double>& displacement) {
-        const int dimension = any.dimension();
-        const View weights = view(cell_weights, {any.cell_count()}, "weights");
-        const View u = view(displacement, {any.vertex_count(), dimension}, "displacement");
-        const Materials materials = to_materials(given, any.cell_count());
-        return any.compute(
-            [&](const auto& mesh) { return stress_sums(mesh, materials, weights, u); },
-            {dimension * dimension});
-      },
-      "mesh"_a, "materials"_a, "weights"_a, "displacement"_a);
-  module.def(
-      "stress_forces",
-      [](const AnyMesh& any, const GivenMaterials& given, const Array<double>& cell_weights,
-         const Array<double>& vertex_tensors) {
-        const int dimension = any.dimension();
-        const View weights = view(cell_weights, {any.cell_count()}, "weights");
-        const View tensors =
-            view(vertex_tensors, {any.vertex_count(), dimension * dimension}, "tensors");
-        const Materials materials = to_materials(given, any.cell_count());
-        return any.compute(
-            [&](const auto& mesh) { return stress_forces(mesh, materials, weights, tensors); },
-            {dimension});
-      },
-      "mesh"_a, "materials"_a, "weights"_a, "tensors"_a);
-}
-
-py::tuple compressed_rows(const Matrix<1>& matrix) {
-  const Values values(matrix.data(0), matrix.data(matrix.pattern.offsets.back()));
-  return py::make_tuple(to_array<double>(values), to_array<int>(matrix.pattern.items),
-                        to_array<int>(matrix.pattern.offsets));
-}
-
-void define_quadratic_forms(py::module_& module) {
-  module.def(
-      "mass_matrix",
-      [](const AnyMesh& any, const Array<double>& cell_densities) {
-        const View densities = view(cell_densities, {any.cell_count()}, "densities");
-        return compressed_rows(any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
-          return without_gil([&] { return mass_matrix(QuadraticSpace<Dim>(mesh), densities); });
-        }));
-      },
-      "mesh"_a, "densities"_a);
-  module.def(
-      "geometric_stiffness",
-      [](const AnyMesh& any, const GivenMaterials& given, const Array<double>& displacement) {
-        return compressed_rows(any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
-          const QuadraticSpace<Dim> space(mesh);
-          const View u = view(displacement, {space.node_cells().rows(), Dim}, "displacement");
-          const Materials materials = to_materials(given, mesh.cell_count());
-          return without_gil([&] { return geometric_stiffness(space, materials, u); });
-        }));
-      },
-      "mesh"_a, "materials"_a, "displacement"_a);
-}
-
-Array<double> sum_over_balls(const AnyMesh& any, const Array<double>& given,
-                             const Array<int>& given_nodes, const Array<double>& given_centres,
-                             double radius, double finest) {
-  require(positive(radius, "radius") <= 100 * positive(finest, "finest"), "finest is too small");
-  return any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
-    const QuadraticSpace<Dim> space(mesh);
-    const View field = view(given, {space.node_cells().rows(), kAny}, "field");
-    const int columns = static_cast<int>(given.shape(1));
-    require(columns > 0, "field must have a column");
-    const auto centres = to_points<Dim>(given_centres);
-    const auto nodes = indices(given_nodes, {std::ssize(centres)}, given.shape(0), "nodes");
-    return to_array<double>(
-        without_gil(
-            [&] { return ball_sums(space, field, columns, nodes, centres, radius, finest); }),
-        {columns});
-  });
-}
-
 }  // namespace
 
 void define_fem(py::module_& module) {
   define_sensitivities(module);
   define_level_set(module);
   define_density(module);
-  define_quadratic(module);
-  define_stress_sums(module);
-  define_quadratic_forms(module);
-  module.def("ball_sums", &sum_over_balls, "mesh"_a, "field"_a, "nodes"_a, "centres"_a, "radius"_a,
-             "finest"_a);
 }
 
 }  // namespace levity::bindings

@@ -11,6 +11,7 @@ PYBIND11_MODULE(_core, module) {
   define_metric(module);
   define_remesh(module);
   define_render(module);
+  define_stress(module);
   define_surface(module);
 
   module.def("thread_count", &omp_get_max_threads);

@@ -9,10 +9,7 @@ namespace levity {
 template <int Dim>
 Values strain_form(const Mesh<Dim>& mesh, Lame lame, View u, double work, double traces) {
   return tabulate<double>(mesh.cell_count(), [&](int k) {
-    Tensor<Dim> gradient = Tensor<Dim>::Zero();
-    for (int a = 0; a <= Dim; ++a)
-      gradient.noalias() += Eigen::Map<const Point<Dim>>(&u[Dim * mesh.cells[k][a]]) *
-                            mesh.gradients[k].col(a).transpose();
+    const Tensor<Dim> gradient = mesh.vector_gradient(k, u);
     const double squared = (gradient + gradient.transpose()).squaredNorm() / 4;
     const double dilation = gradient.trace() * gradient.trace();
     return work * (2 * lame.mu * squared + lame.lambda * dilation) +

@@ -1,4 +1,4 @@
-// Stresses at the nodes.
+// Stresses of quadratic and of linear elements.
 #pragma once
 
 #include "fem/stiffness.hpp"
@@ -33,44 +33,57 @@ std::vector<Tensor<Dim>> nodal_stresses(const QuadraticSpace<Dim>& space,
   });
 }
 
-// For each vertex, the sum of term(vertex, cell) over its cells that have a weight, times that
-// weight.
-template <class Term, int Dim, class Use>
-std::vector<Term> weighted_sums(const Mesh<Dim>& mesh, View weights, const Use& term) {
-  return tabulate<Term>(mesh.vertex_count(), [&](int v) {
-    Term total = Term::Zero();
-    for (int k : mesh.vertex_cells[v])
-      if (weights[k] != 0) total += weights[k] * term(v, k);
-    return total;
-  });
+template <int Dim>
+Tensor<Dim> cell_stress(const Mesh<Dim>& mesh, const Materials& materials, View u, int k) {
+  return stress_of<Dim>(materials[k], mesh.vector_gradient(k, u));
 }
 
 // Linear elements: at each vertex, the sum of its cells' stresses times their weights.
 template <int Dim>
 std::vector<Tensor<Dim>> stress_sums(const Mesh<Dim>& mesh, const Materials& materials,
                                      View weights, View u) {
-  const auto stresses = tabulate<Tensor<Dim>>(mesh.cell_count(), [&](int k) {
-    Tensor<Dim> gradient = Tensor<Dim>::Zero();
-    for (int a = 0; a <= Dim && weights[k] != 0; ++a)
-      gradient.noalias() += Eigen::Map<const Point<Dim>>(&u[Dim * mesh.cells[k][a]]) *
-                            mesh.gradients[k].col(a).transpose();
-    return stress_of<Dim>(materials[k], gradient);
+  const auto stresses = tabulate<Tensor<Dim>>(mesh.cell_count(), [&](int k) -> Tensor<Dim> {
+    if (weights[k] == 0) return Tensor<Dim>::Zero();
+    return weights[k] * cell_stress(mesh, materials, u, k);
   });
-  return weighted_sums<Tensor<Dim>>(mesh, weights, [&](int, int k) { return stresses[k]; });
+  return tabulate<Tensor<Dim>>(mesh.vertex_count(), [&](int v) {
+    Tensor<Dim> total = Tensor<Dim>::Zero();
+    for (int k : mesh.vertex_cells[v]) total += stresses[k];
+    return total;
+  });
 }
 
-// The transpose of `stress_sums`: the forces whose work on any u is tensors : stress_sums(u).
+// The tensor D for which σ:D is the squared von Mises stress. In 2D, the stress across the plane is
+// `across` times the trace.
 template <int Dim>
-std::vector<Point<Dim>> stress_forces(const Mesh<Dim>& mesh, const Materials& materials,
-                                      View weights, View tensors) {
-  const auto stresses = tabulate<Tensor<Dim>>(mesh.cell_count(), [&](int k) {
-    Tensor<Dim> total = Tensor<Dim>::Zero();
-    for (int a = 0; a <= Dim && weights[k] != 0; ++a)
-      total += Eigen::Map<const Tensor<Dim>>(&tensors[Dim * Dim * mesh.cells[k][a]]);
-    return stress_of<Dim>(materials[k], total);
+Tensor<Dim> von_mises_dual(const Tensor<Dim>& stress, double across) {
+  const double of_trace = 1.5 * across * across - (1 + across) * (1 + across) / 2;
+  return 1.5 * stress + of_trace * stress.trace() * Tensor<Dim>::Identity();
+}
+
+template <int Dim>
+Values von_mises_squares(const Mesh<Dim>& mesh, const Materials& materials, double across, View u) {
+  return tabulate<double>(mesh.cell_count(), [&](int k) {
+    const Tensor<Dim> stress = cell_stress(mesh, materials, u, k);
+    return std::max(0.0, stress.cwiseProduct(von_mises_dual<Dim>(stress, across)).sum());
   });
-  return weighted_sums<Point<Dim>>(mesh, weights, [&](int v, int k) -> Point<Dim> {
-    return stresses[k] * mesh.gradients[k].col(local_index(mesh.cells[k], v));
+}
+
+// The gradient in u of the sum of those squares, each times its factor.
+template <int Dim>
+std::vector<Point<Dim>> von_mises_gradient(const Mesh<Dim>& mesh, const Materials& materials,
+                                           double across, View u, View factors) {
+  const auto slopes = tabulate<Tensor<Dim>>(mesh.cell_count(), [&](int k) -> Tensor<Dim> {
+    if (factors[k] == 0) return Tensor<Dim>::Zero();
+    const Tensor<Dim> dual = von_mises_dual<Dim>(cell_stress(mesh, materials, u, k), across);
+    return 2 * factors[k] * stress_of<Dim>(materials[k], dual);
+  });
+  return tabulate<Point<Dim>>(mesh.vertex_count(), [&](int v) {
+    Point<Dim> total = Point<Dim>::Zero();
+    for (int k : mesh.vertex_cells[v])
+      if (factors[k] != 0)
+        total += slopes[k] * mesh.gradients[k].col(local_index(mesh.cells[k], v));
+    return total;
   });
 }
 

@@ -70,6 +70,15 @@ struct Mesh {
     return values;
   }
 
+  // Of a field with a vector at each vertex.
+  Tensor<Dim> vector_gradient(int k, View field) const {
+    Tensor<Dim> gradient = Tensor<Dim>::Zero();
+    for (int a = 0; a <= Dim; ++a)
+      gradient.noalias() +=
+          Eigen::Map<const Point<Dim>>(&field[Dim * cells[k][a]]) * gradients[k].col(a).transpose();
+    return gradient;
+  }
+
   // The mean of value(cell) round a vertex, weighted by volume.
   template <class Result = double, class Value>
   Result vertex_mean(int v, const Value& value) const {

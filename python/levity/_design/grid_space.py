@@ -113,6 +113,8 @@ def grid_space(problem: Problem, settings: Settings, mesh: TaggedMesh) -> GridSp
         room = signed(mesh.facets[~on_mirrors], is_inside)
     void = depth(KEPT_VOID)
     solid = np.maximum(depth(KEPT_SOLID), _pads(problem, mesh, lattice, nodes, far))
+    for relief in problem.reliefs:
+        void = np.maximum(void, np.minimum(relief.depths(nodes, far).reshape(void.shape), -solid))
     return GridSpace(lattice, band, domain, np.minimum(room, -void), solid, void)
 
 

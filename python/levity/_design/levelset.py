@@ -63,6 +63,8 @@ class LevelSet(Method):
         """
         mesh, chi = compiled(self.mesh), self.chi(shares)
         gains = _core.vertex_means(mesh, chi * sensitivity.to_stiffness)
+        if sensitivity.at_vertices is not None:
+            gains += sensitivity.at_vertices
         if sensitivity.to_mass is None:
             return gains
         costs = _core.vertex_means(mesh, -chi * sensitivity.to_mass)

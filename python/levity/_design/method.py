@@ -43,6 +43,11 @@ class Method(ABC):
         self.upper[empty & beside_free] = self.at_kept_void
         # Where solid meets void the boundary passes through the vertex, just on the solid side.
         self.lower[solid & empty] = self.upper[solid & empty] = (1 + self.void) / 2 + 1e-3
+        for relief in problem.reliefs:
+            most = np.clip(-relief.depths(mesh.points, relief.width) / relief.width, -1, 1)
+            self.upper = np.clip(
+                self.void + (1 - self.void) * (1 + most) / 2, self.lower, self.upper
+            )
         # There the field alone would make kept cells partly one and partly the other.
         self._kept_cells = np.flatnonzero((mesh.roles != FREE) & (solid & empty).any())
         self._kept_shares = as_floats(mesh.roles[self._kept_cells] == KEPT_SOLID)

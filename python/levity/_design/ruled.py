@@ -47,7 +47,9 @@ class RuledLevelSet(LevelSet):
     ) -> Layout:
         assert layout.grid
         space, gains = layout.grid.space, self._gains(shares, sensitivity)
-        mean = inner(gains[self.mesh.cells].mean(axis=1), self.mesh.volumes) / self.problem.volume
+        mean = (
+            inner(abs(gains)[self.mesh.cells].mean(axis=1), self.mesh.volumes) / self.problem.volume
+        )
         design = self._grid_method(space).advance(
             layout.grid,
             self._to_grid(space, gains / (mean or 1)),

@@ -31,6 +31,7 @@ from levity._physics.site import Site
 from levity._physics.softness import strain_work
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
+from levity._problem.reliefs import reliefs_of
 from levity._problem.selection import vertices_in
 from levity._system.arrays import Floats, as_floats
 from levity._system.clock import Clock
@@ -78,6 +79,7 @@ def start_run(case: Case, clock: Clock, progress: ProgressListener = no_progress
             problem, mesh, _solid_chi(mesh, case), case.optimize.solver, work
         )
         problem = _noting_idle_weight(problem, mesh)
+        problem = replace(problem, reliefs=reliefs_of(problem, mesh))
         settings = resolve(case, problem, len(mesh.cells), work, expected)
     steering = first_steering(problem, mesh) if problem.limits else None
     state = optimizer_for(problem, settings, clock).first_state(mesh, phi, work, steering)

@@ -4,18 +4,14 @@ The raw peak sits at the kinks of a mesh, and grows as that is refined. This one
 """
 
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 
 from levity import _core
-from levity._mesh.nearest import distances_to
-from levity._mesh.simplex import TaggedMesh, compiled
+from levity._mesh.simplex import compiled
 from levity._part.verification import SolvedPart, von_mises
 from levity._problem.problem import Problem
 from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices
-
-ZONE_RADII = 5  # So near a support or a load, the stress is that of its idealization.
 
 # In radii. All places get a rough mean, and the hottest of them an exact one.
 _SPACING, _ROUGH, _EXACT = 0.25, 1.0, 0.25
@@ -32,17 +28,6 @@ class Averaged:
     @property
     def peak(self) -> float:
         return float(self.values.max(initial=0))
-
-
-def patch_distances(problem: Problem, mesh: TaggedMesh, points: Floats, reach: float) -> Floats:
-    """To the nearest support, load or mass. Beyond `reach` they may be infinite."""
-    dimension, simplices = mesh.dimension, []
-    for patch in problem.acting_patches:
-        sides = patch.cells(mesh)[:, list(combinations(range(dimension + 1), dimension))]
-        lone = patch.vertices(mesh) if patch.anchors else as_indices([])
-        simplices += [patch.facets(mesh), sides.reshape(-1, dimension)]
-        simplices.append(lone[:, None].repeat(dimension, axis=1))
-    return distances_to(mesh.points[np.vstack(simplices)], points, reach)
 
 
 def averaged_stress(

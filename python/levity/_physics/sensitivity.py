@@ -24,17 +24,25 @@ class Sensitivity:
     to_stiffness: Floats  # for each unit of χ
     scale: float
     to_mass: Floats | None = None  # for each unit of its share of mass, if the loads follow that
+    at_vertices: Floats | None = None  # for the level set alone: more gain, which has χ in it
 
     def times(self, factor: float) -> "Sensitivity":
-        to_mass = None if self.to_mass is None else factor * self.to_mass
-        return Sensitivity(factor * self.to_stiffness, self.scale, to_mass)
+        others = (None if x is None else factor * x for x in (self.to_mass, self.at_vertices))
+        return Sensitivity(factor * self.to_stiffness, self.scale, *others)
 
     def __add__(self, other: "Sensitivity") -> "Sensitivity":
         if other.scale != self.scale:
             other = other.times(other.scale / self.scale)
-        masses = [term.to_mass for term in (self, other) if term.to_mass is not None]
-        to_mass = sum(masses[1:], masses[0]) if masses else None
-        return Sensitivity(self.to_stiffness + other.to_stiffness, self.scale, to_mass)
+        return Sensitivity(
+            self.to_stiffness + other.to_stiffness,
+            self.scale,
+            _sum(self.to_mass, other.to_mass),
+            _sum(self.at_vertices, other.at_vertices),
+        )
+
+
+def _sum(first: Floats | None, second: Floats | None) -> Floats | None:
+    return second if first is None else first if second is None else first + second
 
 
 def compliance_sensitivity(

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from levity._mesh.nearest import distances_to
 from levity._mesh.simplex import KEPT_SOLID, ROLES, TaggedMesh, vertex_mask
 from levity._problem.rules import Rules
-from levity._problem.uses import Limit, Load, Mass, Mirror, Patch, Support
-from levity._system.arrays import Floats, Indices, Mask, as_indices
+from levity._problem.uses import Limit, Load, Mass, Mirror, Numbers, Patch, Support
+from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices
 
 AXES = "xyz"
 
@@ -29,6 +30,19 @@ class Wall:
     patch: Patch
     thickness: float
     is_kept: bool = False
+
+
+@dataclass(frozen=True)
+class Relief:
+    """Void within a radius of some segments, or in 3D triangles."""
+
+    cores: tuple[tuple[Numbers, ...], ...]
+    radius: float
+    width: float  # over which its bound on φ rises by 1
+
+    def depths(self, points: Floats, reach: float) -> Floats:
+        """Positive inside. Farther out than `reach`, they may be infinite."""
+        return self.radius - distances_to(as_floats(self.cores), points, self.radius + reach)
 
 
 @dataclass(frozen=True)
@@ -72,6 +86,7 @@ class Problem:
     walls: tuple[Wall, ...] = ()
     rules: Rules = field(default_factory=Rules)
     limits: tuple[Limit, ...] = ()
+    reliefs: tuple[Relief, ...] = ()
 
     @property
     def steering_weights(self) -> tuple[float, ...]:

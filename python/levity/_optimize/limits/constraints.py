@@ -67,6 +67,7 @@ class Constraints:
         for constraint, memory, weight in zip(self._all, memories, weights[:-1], strict=True):
             if weight > _NEGLIGIBLE:
                 exact, memory = constraint.sensitivity(design, memory, removal)
-                total += constraint.tempered(exact, design, memory, removal).times(weight * size)
+                tempered, memory = constraint.tempered(exact, design, memory, removal)
+                total += tempered.times(weight * size)
             remembered.append(memory)
         return total, tuple(remembered)

@@ -58,7 +58,8 @@ class LimitOptimizer(Optimizer):
 
     def _sensitivity(self, state: State, method: Method) -> tuple[Sensitivity, Memories]:
         compliance, _ = super()._sensitivity(state, method)
-        steering, share = self.schedule(state).steering, self._tuning.compliance_share
+        schedule = self.schedule(state)
+        steering, share = schedule.steering, schedule.compliance_share
         weights = [(1 - share) * weight for weight in steering.weights]
         if self.settings.optimize.volume_fraction is None:
             weights.append(0)

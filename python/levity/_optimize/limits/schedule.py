@@ -49,6 +49,12 @@ class LimitSchedule(Schedule):
             return self._tuning.pace if self._ramp_ended else 1
         return super().pace
 
+    @property
+    def compliance_share(self) -> float:
+        """Of the next step's gain, besides what a budget gives it."""
+        early, late = self._tuning.compliance_shares
+        return late + (early - late) * min(1, max(0, 1 - self.steps_past_ramp / _FIRST_MESH_AGE))
+
     @cached_property
     def _ramp_end(self) -> int:
         if self._has_budget:

@@ -27,7 +27,8 @@ class Tuning:
     integral: float = 0.3
     proportional: float = 3.0
     least_multiplier: float = 1e-3  # of the largest
-    compliance_share: float = 0.02  # of the gain. It holds what no limit looks after.
+    # Of the gain, on the ramp and after it. It holds what no limit looks after.
+    compliance_shares: tuple[float, float] = (0.02, 0.02)
 
     median_steps: int = 1  # over which ratios are taken
     pace: float = 1.0  # after the ramp
@@ -46,9 +47,9 @@ _LOCAL = replace(
     least_ratio=0.97,
     volume_gain=T("KV", 0.1),
     most_rise=T("UP", 0.005),
-    compliance_share=T("F", 0.3),
+    compliance_shares=(T("F0", 0.5), T("F", 0.15)),
     median_steps=7,
-    pace=T("PACE", 0.5),
+    pace=T("PACE", 0.3),
     check_lag=10,
     check_wait=10,
     most_checks=16,

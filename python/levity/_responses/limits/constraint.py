@@ -66,9 +66,9 @@ class Constraint(ABC):
 
     def tempered(
         self, exact: Sensitivity, design: SolvedDesign, memory: Memory, removal: Removal
-    ) -> Sensitivity:
+    ) -> tuple[Sensitivity, Memory]:
         """What the design can follow without harm."""
-        return exact
+        return exact, memory
 
     @classmethod
     @abstractmethod

@@ -37,7 +37,7 @@ class DisplacementLimit(Constraint):
 
     def tempered(
         self, exact: Sensitivity, design: SolvedDesign, memory: Memory, removal: Removal
-    ) -> Sensitivity:
+    ) -> tuple[Sensitivity, Memory]:
         """A place that is cut loose does not move at all, which the exact gain would go for.
 
         So the gain of √(uᵀKu · vᵀKv), which bounds the displacement, is blended in.
@@ -46,11 +46,11 @@ class DisplacementLimit(Constraint):
         forms = [strain_form(self.solver.site, field, removal) for field in fields]
         own, adjoint = (inner(form, design.chi * self.mesh.volumes) for form in forms)
         if not own or not adjoint:
-            return exact
+            return exact, memory
         balance = math.sqrt(adjoint / own)
         bound = (balance * forms[0] + forms[1] / balance) / 2
         blend = exact.to_stiffness + _BOUND_SHARE * (bound - exact.to_stiffness)
-        return Sensitivity(blend, exact.scale, exact.to_mass)
+        return Sensitivity(blend, exact.scale, exact.to_mass), memory
 
     def _counted(self, design: SolvedDesign) -> tuple[Indices, Floats]:
         patch = self.limit.patch

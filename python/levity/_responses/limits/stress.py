@@ -1,26 +1,38 @@
-"""A limit on the averaged von Mises stress, away from supports and loads."""
+"""A limit on the averaged von Mises stress, away from supports and loads.
 
-import math
+The design follows a p-norm of the cells' stresses, with a modest p. What that leaves too high
+gathers *heat* from step to step, a local multiplier that raises its weight until it is level.
+"""
+
 import os
 
 import numpy as np
 
-from levity._part.averaged_stress import ZONE_RADII, averaged_stress, patch_distances
+from levity import _core
+from levity._mesh.simplex import compiled
+from levity._part.averaged_stress import averaged_stress
 from levity._part.verification import SolvedPart
 from levity._physics.sensitivity import Removal, Sensitivity, hole_factor, work_sensitivity
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit
+from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._responses.limits.adjoint import solve_adjoint
 from levity._responses.limits.constraint import Constraint, Estimate, Memory, SolvedDesign
-from levity._responses.limits.stress_field import StressField, StressModel
+from levity._responses.limits.stress_model import StressModel
 from levity._responses.response import Figures
-from levity._system.arrays import inner
+from levity._system.arrays import Floats, as_floats, inner
 
 T = lambda k, v: float(os.environ.get(k, v))
 
-_HEAT = "heat"
-_FAR_ABOVE, _FAR_ABOVE_IN_ZONES = 1.5, 1.25  # times the limit
+_HEAT, _GAIN = "heat", "gain"
+_POWER = int(T("P", 10))
+# Heat grows by the rate in a step at the peak, stays at a share of the peak, and falls below it.
+_HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = T("HK", 0.05), 0.9, 0.5, T("HM", 3)
+_PEAK_PER_NORM = T("G", 1.2)  # in a shape that has had its time
+_MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
+_INERTIA = T("M", 0.5)  # the share of the last step's gain that is kept
+_FAR_ABOVE = 1.5  # times the limit
 
 
 class StressLimit(Constraint):
@@ -31,59 +43,61 @@ class StressLimit(Constraint):
         super().__init__(solver, limit, case)
         assert limit.radius
         self._model = StressModel.of(solver.site, limit.radius)
-        self._last: tuple[SolvedDesign, StressField] | None = None
-
-    def _field(self, design: SolvedDesign) -> StressField:
-        if self._last is None or self._last[0] is not design:
-            self._last = design, self._model.field(design.displacements[self.case], design.mass)
-        return self._last[1]
 
     def estimate(self, design: SolvedDesign, memory: Memory) -> Estimate:
-        field = self._field(design)
-        sizes, volumes = field.von_mises * self._model.counts, field.volumes
-        peak = float((field.von_mises * field.is_counted).max()) or 1e-30
-        mean_square = inner(volumes, field.von_mises**2) / volumes.sum()
-        heat = memory.get(_HEAT, np.zeros(len(sizes)))
-        excess = np.clip((sizes / peak - T("H0", 0.9)) / (1 - T("H0", 0.9)), -T("HD", 0.5), 1)
-        heat = np.clip(heat + T("HK", 0.0) * excess, 0, T("HM", 4))
-        memory = {**memory, _HEAT: heat}
-        p = T("P", 10)
-        smooth = peak * (inner(volumes, (sizes / peak) ** p) / self.problem.volume) ** (1 / p)
-        return Estimate(peak, smooth, min(peak, T("G", 1.6) * math.sqrt(mean_square)), memory)
+        model, displacement = self._model, design.displacements[self.case]
+        solid = design.mass * self.mesh.volumes
+        volumes = model.at_vertices(solid)
+        means = model.averaged(displacement, solid, volumes)
+        peak = float((means * model.is_counted(volumes)).max()) or 1e-30
+        sizes = model.counts * means / peak
+        warmth = np.clip((sizes - _WARM) / (1 - _WARM), -_MOST_COOLING, 1)
+        heat = np.clip(memory.get(_HEAT, 0) + _HEATING * warmth, 0, _MOST_HEAT)
+        norm = (inner(volumes, np.minimum(sizes, 1) ** _POWER) / volumes.sum()) ** (1 / _POWER)
+        guide = peak * min(1, _PEAK_PER_NORM * norm)
+        memory = {**memory, _HEAT: model.spread(heat, volumes)}
+        return Estimate(peak, self.smooth(design, memory), guide, memory)
+
+    def smooth(self, design: SolvedDesign, memory: Memory) -> float:
+        squares, terms = self._terms(design, memory)
+        total = inner(terms, design.mass * self.mesh.volumes) / self.problem.volume
+        return float(np.sqrt(squares.max()) * total ** (1 / _POWER))
+
+    def _terms(self, design: SolvedDesign, memory: Memory) -> tuple[Floats, Floats]:
+        """Each cell's squared stress, and its term of the norm over that of the highest."""
+        squares = self._model.squares(design.displacements[self.case]) * (design.mass > 0)
+        factors = self._model.at_cells(self._model.counts**_POWER * np.exp(memory[_HEAT]))
+        return squares, as_floats(factors * (squares / (squares.max() or 1)) ** (_POWER // 2))
 
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal
     ) -> tuple[Sensitivity, Memory]:
-        field, site = self._field(design), self.solver.site
-        sizes = field.von_mises * self._model.counts
-        weights = field.volumes * (sizes / (sizes.max() or 1)) ** T("P", 10) * np.exp(memory[_HEAT])
-        weights /= weights.sum() or 1
-        if "w" in memory:
-            old = memory["w"] * field.volumes
-            weights = (1 - T("M", 0.7)) * weights + T("M", 0.7) * old / (old.sum() or 1)
-        memory = {
-            **memory,
-            "w": weights / np.maximum(field.volumes, 1e-2 * self._model.vertex_volumes),
-        }
-        forces = field.forces(weights)
+        """Always as an even removal: a hole in a hot spot is no small change to its stress."""
+        site, displacement = self.solver.site, design.displacements[self.case]
+        solid = design.mass * self.mesh.volumes
+        squares, terms = self._terms(design, memory)
+        terms /= inner(terms, solid) or 1
+        factors = solid * terms / (2 * np.where(squares > 0, squares, np.inf))
+        forces = self._model.gradient_of_squares(displacement, factors)
         adjoint, memory = solve_adjoint(self.solver, design, forces, memory)
-        displacement = design.displacements[self.case]
-        found = work_sensitivity(site, self.case, displacement, adjoint, Removal.EVENLY)
-        return found.times(hole_factor(site, removal)), memory
+        work = work_sensitivity(site, self.case, displacement, adjoint, Removal.EVENLY)
+        own = Sensitivity(-terms / _POWER, 1)  # More material is more that is stressed.
+        return (work + own).times(hole_factor(site, removal)), memory
 
     def tempered(
         self, exact: Sensitivity, design: SolvedDesign, memory: Memory, removal: Removal
-    ) -> Sensitivity:
-        volumes, most = design.mass * self.mesh.volumes, np.inf
-        for _ in range(8):
-            most = (
-                T("C", 6)
-                * inner(np.minimum(abs(exact.to_stiffness), most), volumes)
-                / volumes.sum()
-            )
-        gains = np.clip(exact.to_stiffness, -most * T("NEG", 1), most) * (design.mass > 0)
-        factor = inner(exact.to_stiffness, volumes) / (inner(abs(gains), volumes) or 1)
-        return Sensitivity(gains * abs(factor), exact.scale, exact.to_mass)
+    ) -> tuple[Sensitivity, Memory]:
+        """Round a hot spot, gains of both signs are so large that they would tear the outline."""
+        in_solid = exact.scale * exact.to_stiffness * design.chi * (design.mass > 0)
+        gains, volumes = _core.vertex_means(compiled(self.mesh), in_solid), self._model.volumes
+        most, solid = np.inf, inner(design.mass, self.mesh.volumes)
+        for _ in range(_CLIPPING_ROUNDS):
+            most = _MOST_GAIN * inner(volumes, np.minimum(abs(gains), most)) / solid
+        gains = np.clip(gains, -most, most)
+        factor = hole_factor(self.solver.site, removal) / (inner(volumes, abs(gains)) or np.inf)
+        gains = factor * gains + _INERTIA * (memory.get(_GAIN, factor * gains) - factor * gains)
+        to_mass = None if exact.to_mass is None else factor * exact.scale * exact.to_mass
+        return Sensitivity(0 * in_solid, 1, to_mass, gains), {**memory, _GAIN: gains}
 
     @classmethod
     def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:
@@ -111,7 +125,7 @@ class StressLimit(Constraint):
                 f"{limit.value:g}. That matters for fatigue and for brittle materials: round the "
                 "notch, or give a smaller radius."
             )
-        if (peak := figures["left_out_peak"]) > _FAR_ABOVE_IN_ZONES * limit.value:
+        if (peak := figures["left_out_peak"]) > _FAR_ABOVE * limit.value:
             warnings.append(
                 f"{limit.label}: within {ZONE_RADII * figures['radius']:.3g} of the supports and "
                 f"loads, where the limit of {limit.value:g} is not held, the averaged stress "
