@@ -58,12 +58,7 @@ class LimitOptimizer(Optimizer):
 
     def _sensitivity(self, state: State, method: Method) -> tuple[Sensitivity, Memories]:
         compliance, _ = super()._sensitivity(state, method)
-        schedule = self.schedule(state)
-        steering, share = schedule.steering, schedule.compliance_share
-        weights = [(1 - share) * weight for weight in steering.weights]
-        if self.settings.optimize.volume_fraction is None:
-            weights.append(0)
-        weights[-1] += share
+        weights = self.schedule(state).weights
         design = self._solved_design(state, method)
         return self._constraints_on(state.mesh).sensitivity(
             design, state.memories, weights, compliance, method.removal

@@ -14,10 +14,8 @@ T = lambda k, v: float(os.environ.get(k, v))
 
 _FAR_OFF = 1000  # steps, for a ramp whose end is not known yet
 _FIRST_MESH_AGE = 20  # steps after the ramp
-_LOCAL_MESHES, _LOCAL_STEPS = (
-    int(T("MESHES", 4)),
-    15,
-)  # A peak never settles, so it gets this many of each.
+# A peak never settles, so it gets a number of meshes, and more while the volume outgrows them.
+_LOCAL_MESHES, _OUTGROWN = {2: (4, 12), 3: (2, 5)}, 0.07
 _STALLED_STEPS, _PROGRESS = 60, 0.01
 _AT_BOUND = 1e-3
 
@@ -50,10 +48,14 @@ class LimitSchedule(Schedule):
         return super().pace
 
     @property
-    def compliance_share(self) -> float:
-        """Of the next step's gain, besides what a budget gives it."""
-        early, late = self._tuning.compliance_shares
-        return late + (early - late) * min(1, max(0, 1 - self.steps_past_ramp / _FIRST_MESH_AGE))
+    def weights(self) -> list[float]:
+        """Of the next step's gains: each constraint's, and last the compliance's."""
+        steering, (early, late) = self.steering, self._tuning.local_shares
+        youth = min(1, max(0, 1 - self.steps_past_ramp / _FIRST_MESH_AGE))
+        shares = {True: late + youth * (early - late), False: self._tuning.compliance_share}
+        pairs = zip(steering.is_local, steering.weights, strict=False)
+        weights = [(1 - shares[is_local]) * weight for is_local, weight in pairs]
+        return [*weights, 1 - sum(weights)]
 
     @cached_property
     def _ramp_end(self) -> int:
@@ -83,13 +85,18 @@ class LimitSchedule(Schedule):
     @property
     def _mesh_settled(self) -> bool:
         if is_local(self.problem):
-            return len(self._adaptations) >= _LOCAL_MESHES
+            done, history = self._adaptations, self.state.history
+            least, most = _LOCAL_MESHES[self.problem.dimension]
+            if not least <= len(done) < most:
+                return len(done) >= most
+            growth = self.state.last.volume_fraction / history[done[-1].step].volume_fraction
+            return abs(growth - 1) < _OUTGROWN
         return super()._mesh_settled
 
     @property
     def _design_settled(self) -> bool:
         if is_local(self.problem):
-            return len(self._recent) >= _LOCAL_STEPS and self._mesh_settled_or_off
+            return len(self._recent) >= self._tuning.check_lag and self._mesh_settled_or_off
         return super()._design_settled
 
     @property

@@ -11,7 +11,7 @@ from levity._part.verification import solve_part
 from levity._physics.loads import weight_loads
 from levity._physics.solver import ElasticSolver, Solved
 from levity._problem.problem import Problem
-from levity._responses.limits import DisplacementLimit
+from levity._responses.limits import LIMIT_KINDS, DisplacementLimit
 from levity._responses.limits.constraint import SolvedDesign
 from levity._system.arrays import as_floats
 from levity._system.errors import InputError
@@ -42,8 +42,9 @@ def first_steering(problem: Problem, mesh: TaggedMesh) -> Steering:
         float(mesh.volumes[mesh.roles == role].sum()) / problem.volume
         for role in (KEPT_SOLID, KEPT_VOID)
     )
-    gaps = (_FIRST_GAP[problem.dimension],) * len(constraints_of(problem))
-    return Steering(1 - void, min(kept + _LEAST_FREE, 1 - void), 1 - void, gaps)
+    is_local = tuple(LIMIT_KINDS[limit.kind].is_local for limit, _ in constraints_of(problem))
+    gaps = (_FIRST_GAP[problem.dimension],) * len(is_local)
+    return Steering(1 - void, min(kept + _LEAST_FREE, 1 - void), 1 - void, gaps, is_local)
 
 
 def refuse_out_of_reach(problem: Problem, mesh: TaggedMesh, ratios: Ratios) -> None:

@@ -15,6 +15,8 @@ _HURT = 1.02  # times the least ratio so far. Till then, less material may yet b
 _MOST_LEAD = 1.03  # of the target over the design's volume, either way
 _GAP_RANGE = (0.2, 5.0)
 _MORE_IF_BROKEN = 1.1
+_LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
+_MOST_BELIEVED = (1.0, 1.02, 1.05, 1.15)  # at the first checks, and from then on
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,12 @@ class Steering:
     floor: float
     ceiling: float
     gaps: Numbers  # for each constraint, its verified ratio over the model's
+    is_local: tuple[bool, ...]
     multipliers: Numbers = ()  # logarithms; under a budget the compliance follows the constraints
     weights: Numbers = ()  # likewise; they add up to 1
     recent: tuple[Numbers, ...] = ()  # the model's ratios, the latest last
+    checked: Numbers = ()  # the ratios of the last check, ...
+    checked_fraction: float = 1  # ... and its volume fraction
     smooth: Numbers = ()  # what the weights weigh, at the last step
     merits: Numbers = ()  # for each step; it settles as the design does
     error: float = 0  # ln(worst ratio / aim)
@@ -77,12 +82,12 @@ class Steering:
         self, ratios: Ratios, volume_fraction: float, compliance: float | None, tuning: Tuning
     ) -> "Steering":
         """`compliance` is given where it is the objective, and must be positive."""
-        recent = (*self.recent, ratios.values)[-tuning.median_steps :]
-        new = replace(self, recent=recent)
+        new = replace(
+            self,
+            recent=(*self.recent, ratios.values)[-tuning.median_steps :],
+        )
         errors = [math.log(ratio / tuning.aim) for ratio in new.ratios]
-        error = max(errors)
-        if not self.checks and compliance is None:
-            error = math.log(max(np.multiply(ratios.guides, self.gaps)) / tuning.aim)
+        error = math.log(max(new._volume_ratios(ratios.guides, volume_fraction)) / tuning.aim)
         smooth = ratios.smooth
         if compliance is not None:  # It competes as a limit that is just met.
             errors, smooth = [*errors, 0], (*smooth, compliance)
@@ -96,6 +101,23 @@ class Steering:
             merits=merits,
             error=error,
         )
+
+    def _volume_ratios(self, guides: Numbers, volume_fraction: float) -> Numbers:
+        """Those that the volume goes by.
+
+        The model's local peaks are too noisy for that. At first their guides stand in, and then
+        the last check does.
+        """
+        ratios = []
+        for number, is_local in enumerate(self.is_local):
+            if not is_local:
+                ratios.append(self.ratios[number])
+            elif self.checked:
+                growth = volume_fraction / self.checked_fraction
+                ratios.append(self.checked[number] / growth**_LOCAL_EXPONENT)
+            else:
+                ratios.append(guides[number])
+        return tuple(ratios)
 
     def _merit(self, smooth: Numbers) -> float:
         """V Π J^w, built up from each step's change, so that new weights make no jump in it."""
@@ -131,7 +153,17 @@ class Steering:
             return replace(self, checks=checks, floor=floor)
         gaps = np.clip(np.divide(verified, self.modelled), *_GAP_RANGE)
         error = math.log(max(verified) / tuning.aim)
-        return replace(self, checks=checks, gaps=tuple(gaps.tolist()), error=error)
+        # One bad place, which the next steps will mend, must not send the volume far up.
+        believed = _MOST_BELIEVED[min(len(self.checks), len(_MOST_BELIEVED) - 1)]
+        checked = tuple(min(ratio, believed) for ratio in verified)
+        return replace(
+            self,
+            checks=checks,
+            gaps=tuple(gaps.tolist()),
+            error=error,
+            checked=checked,
+            checked_fraction=check.volume_fraction,
+        )
 
     def reopened(self) -> "Steering":
         """For a new goal."""
@@ -142,7 +174,7 @@ class Steering:
         count = len(self.gaps)
         weights = (*self.weights[:count], self.weights[-1])[: count + has_budget]
         return replace(
-            Steering(volume_fraction, self.floor, self.ceiling, self.gaps),
+            Steering(volume_fraction, self.floor, self.ceiling, self.gaps, self.is_local),
             weights=tuple(weight / sum(weights) for weight in weights),
             merits=self.merits,
         )

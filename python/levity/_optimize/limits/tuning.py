@@ -27,8 +27,10 @@ class Tuning:
     integral: float = 0.3
     proportional: float = 3.0
     least_multiplier: float = 1e-3  # of the largest
-    # Of the gain, on the ramp and after it. It holds what no limit looks after.
-    compliance_shares: tuple[float, float] = (0.02, 0.02)
+    # The share of its weight that a limit leaves to the compliance, which holds what no limit
+    # looks after. A local one leaves more, and on the ramp nearly all: it would lead the layout astray.
+    compliance_share: float = 0.02
+    local_shares: tuple[float, float] = (T("F0", 0.9), T("F", 0.12))
 
     median_steps: int = 1  # over which ratios are taken
     pace: float = 1.0  # after the ramp
@@ -43,15 +45,12 @@ _SMOOTH = Tuning()
 _LOCAL = replace(
     _SMOOTH,
     aim=0.985,
-    on_aim=0.012,
+    on_aim=0.005,
     least_ratio=0.97,
-    volume_gain=T("KV", 0.1),
-    most_rise=T("UP", 0.005),
-    compliance_shares=(T("F0", 0.5), T("F", 0.15)),
     median_steps=7,
-    pace=T("PACE", 0.3),
+    pace=T("PACE", 0.5),
     check_lag=10,
-    check_wait=10,
+    check_wait=15,
     most_checks=16,
 )
 

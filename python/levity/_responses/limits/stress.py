@@ -12,7 +12,7 @@ from levity import _core
 from levity._mesh.simplex import compiled
 from levity._part.averaged_stress import averaged_stress
 from levity._part.verification import SolvedPart
-from levity._physics.sensitivity import Removal, Sensitivity, hole_factor, work_sensitivity
+from levity._physics.sensitivity import Removal, Sensitivity, hole_factor, strain_form, work_sensitivity
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit
@@ -27,9 +27,12 @@ T = lambda k, v: float(os.environ.get(k, v))
 
 _HEAT, _GAIN = "heat", "gain"
 _POWER = int(T("P", 10))
+# Above so many times the limit a term only grows as the square, or one sliver would be the norm.
+_WILD = T("WILD", 1.5)
 # Heat grows by the rate in a step at the peak, stays at a share of the peak, and falls below it.
-_HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = T("HK", 0.05), 0.9, 0.5, T("HM", 3)
-_PEAK_PER_NORM = T("G", 1.2)  # in a shape that has had its time
+_HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = T("HK", 0.1), 0.9, 0.5, T("HM", 5)
+# The stress that this percentage of the volume stays below, and the peak that a shape comes to.
+_BULK, _PEAK_PER_BULK = 95, {2: T("G", 1.15), 3: T("G", 1.6)}
 _MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
 _INERTIA = T("M", 0.5)  # the share of the last step's gain that is kept
 _FAR_ABOVE = 1.5  # times the limit
@@ -52,22 +55,33 @@ class StressLimit(Constraint):
         peak = float((means * model.is_counted(volumes)).max()) or 1e-30
         sizes = model.counts * means / peak
         warmth = np.clip((sizes - _WARM) / (1 - _WARM), -_MOST_COOLING, 1)
-        heat = np.clip(memory.get(_HEAT, 0) + _HEATING * warmth, 0, _MOST_HEAT)
-        norm = (inner(volumes, np.minimum(sizes, 1) ** _POWER) / volumes.sum()) ** (1 / _POWER)
-        guide = peak * min(1, _PEAK_PER_NORM * norm)
+        if T("HB", 0):
+            if not hasattr(self, "_b"):
+                from scipy.spatial import KDTree
+                self._b = KDTree(self.mesh.points)
+            hot = np.flatnonzero(warmth > -_MOST_COOLING)
+            if len(hot):
+                from scipy.spatial import KDTree
+                D = KDTree(self.mesh.points[hot]).sparse_distance_matrix(self._b, 2 * T("HB", 0) * self.limit.radius, output_type="ndarray")
+                x = D["v"] / (2 * T("HB", 0) * self.limit.radius)
+                w2 = warmth.copy(); np.maximum.at(w2, D["j"], (warmth[hot][D["i"]] + .5) * (1 - x * x) - .5); warmth = w2
+        heat = np.clip(memory.get(_HEAT, 0) + _HEATING * warmth, 0, _MOST_HEAT + (0 - _MOST_HEAT) * model.in_zones)
+        bulk = np.percentile(means, _BULK, weights=volumes, method="inverted_cdf")
+        guide = float(_PEAK_PER_BULK[self.mesh.dimension] * bulk)
         memory = {**memory, _HEAT: model.spread(heat, volumes)}
         return Estimate(peak, self.smooth(design, memory), guide, memory)
 
     def smooth(self, design: SolvedDesign, memory: Memory) -> float:
-        squares, terms = self._terms(design, memory)
+        _, terms = self._terms(design, memory)
         total = inner(terms, design.mass * self.mesh.volumes) / self.problem.volume
-        return float(np.sqrt(squares.max()) * total ** (1 / _POWER))
+        return float(self.limit.value * total ** (1 / _POWER))
 
     def _terms(self, design: SolvedDesign, memory: Memory) -> tuple[Floats, Floats]:
-        """Each cell's squared stress, and its term of the norm over that of the highest."""
-        squares = self._model.squares(design.displacements[self.case]) * (design.mass > 0)
+        """Each cell's squared stress over the limit's, and its term of the norm."""
+        squares = self._model.squares(design.displacements[self.case]) / self.limit.value**2
         factors = self._model.at_cells(self._model.counts**_POWER * np.exp(memory[_HEAT]))
-        return squares, as_floats(factors * (squares / (squares.max() or 1)) ** (_POWER // 2))
+        powers = np.minimum(squares, _WILD**2) ** (_POWER // 2 - 1) * squares
+        return squares, as_floats(factors * powers * (design.mass > 0))
 
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal
@@ -77,11 +91,12 @@ class StressLimit(Constraint):
         solid = design.mass * self.mesh.volumes
         squares, terms = self._terms(design, memory)
         terms /= inner(terms, solid) or 1
-        factors = solid * terms / (2 * np.where(squares > 0, squares, np.inf))
+        slopes = np.where(squares < _WILD**2, 1 / 2, 1 / _POWER) / self.limit.value**2
+        factors = solid * terms * slopes / np.where(squares > 0, squares, np.inf)
         forces = self._model.gradient_of_squares(displacement, factors)
         adjoint, memory = solve_adjoint(self.solver, design, forces, memory)
         work = work_sensitivity(site, self.case, displacement, adjoint, Removal.EVENLY)
-        own = Sensitivity(-terms / _POWER, 1)  # More material is more that is stressed.
+        own = Sensitivity(-T("EX", 1) * terms * np.exp(-T("EH", 0) * self._model.at_cells(memory[_HEAT])) / _POWER, 1)  # More material is more that is stressed.
         return (work + own).times(hole_factor(site, removal)), memory
 
     def tempered(
@@ -93,9 +108,13 @@ class StressLimit(Constraint):
         most, solid = np.inf, inner(design.mass, self.mesh.volumes)
         for _ in range(_CLIPPING_ROUNDS):
             most = _MOST_GAIN * inner(volumes, np.minimum(abs(gains), most)) / solid
-        gains = np.clip(gains, -most, most)
+        gains = np.clip(gains, -most * T("NEG", 1), most)
         factor = hole_factor(self.solver.site, removal) / (inner(volumes, abs(gains)) or np.inf)
         gains = factor * gains + _INERTIA * (memory.get(_GAIN, factor * gains) - factor * gains)
+        form = design.chi * strain_form(self.solver.site, design.displacements[self.case], removal)
+        stiffening = _core.vertex_means(compiled(self.mesh), form)
+        stiffening *= hole_factor(self.solver.site, removal) / (inner(volumes, stiffening) or np.inf)
+        gains += self._model.in_zones * np.maximum(0, T("ZE", 0.7) * stiffening - gains)
         to_mass = None if exact.to_mass is None else factor * exact.scale * exact.to_mass
         return Sensitivity(0 * in_solid, 1, to_mass, gains), {**memory, _GAIN: gains}
 

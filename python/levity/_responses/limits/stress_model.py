@@ -12,7 +12,7 @@ from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._system.arrays import Floats, Mask, as_floats
 
 _NEIGHBOURS = 12  # the most vertices in one mean
-_IN_ZONES = 0.75  # of the stress counts there. With none, the part would let go of its supports.
+_IN_ZONES = 0.6  # of the stress counts there. With none, the part would let go of its supports.
 _LEAST_SOLID = 0.2  # of what lies round a vertex, for its stress to be the part's
 
 _MODELS: WeakKeyDictionary[Site, dict[float, "StressModel"]] = WeakKeyDictionary()
@@ -29,7 +29,8 @@ class StressModel:
         reach = ZONE_RADII * radius
         distances = patch_distances(problem, site.mesh, site.mesh.points, reach)
         self._is_outside_zones = distances >= reach
-        self.counts = as_floats(np.interp(distances, [reach / 2, reach], [_IN_ZONES, 1]))
+        self.in_zones = as_floats(np.interp(distances, [0.7 * reach, reach], [1, 0]))
+        self.counts = 1 - (1 - _IN_ZONES) * self.in_zones
 
     @classmethod
     def of(cls, site: Site, radius: float) -> "StressModel":
