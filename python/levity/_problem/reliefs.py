@@ -28,8 +28,9 @@ from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices, lengths, unit
 
 _NOTCH_COSINE = math.cos(math.radians(40))  # A gentler bend may be a chord of a bore or a fillet.
-_RADII = (6, 3, 1.5)  # in stress radii: the first that has room
-_RUN_OUT, _PROBES = 7, 14  # along a flank, in the relief's radii
+_RADII = (4, 2, 1)  # in stress radii: the first that has room
+_PAST_NOTCH = 0.1  # of its radius, so that no cell leaves a sliver of the notch
+_RUN_OUT, _PROBES = 10, 20  # along a flank, in the relief's radii
 _WALL = 4  # times a relief's depth: the least material behind a flank
 _CLEARANCE = 0.9  # of the distance from a relief's axis to its flanks, for any other face
 
@@ -51,7 +52,7 @@ class _Notches:
 
     def offsets(self, radius: float) -> Floats:
         """From the notch to the relief's axis."""
-        return radius * unit(self.normals.sum(axis=1))
+        return (1 - _PAST_NOTCH) * radius * unit(self.normals.sum(axis=1))
 
     def depths(self, radius: float) -> Floats:
         """How far the relief reaches into the flanks."""

@@ -52,7 +52,7 @@ class LimitOptimizer(Optimizer):
         return self._solved
 
     def improve_design(self, state: State, schedule: Schedule) -> Design:
-        if self.schedule(state).steering.phase == "returning":
+        if self.schedule(state).steering.phase in ("retreating", "returning"):
             return self._best_design(state)
         return super().improve_design(state, schedule)
 
@@ -111,12 +111,12 @@ class LimitOptimizer(Optimizer):
     def with_check(self, state: State, verified: Verified | None) -> State:
         """`verified` is None for a part that is broken."""
         schedule, last = self.schedule(state), state.last
-        ratios = tuple(verified_ratios(self.problem, verified.figures)) if verified else None
-        is_met = bool(verified and ratios and max(ratios) <= 1) and all(
-            verdict.met for verdict in (verified.verdicts if verified else {}).values()
-        )
-        check = Check(last.step, last.volume_fraction, max(ratios) if ratios else None, is_met)
-        steering = schedule.after_check(schedule.steering.with_check(check, ratios, self._tuning))
+        check = Check(last.step, last.volume_fraction, (), is_met=False)
+        if verified:
+            ratios = tuple(verified_ratios(self.problem, verified.figures))
+            is_met = max(ratios) <= 1 and all(rule.met for rule in verified.verdicts.values())
+            check = replace(check, ratios=ratios, is_met=is_met)
+        steering = schedule.after_check(schedule.steering.with_check(check, self._tuning))
         best = state.best
         if steering.best_check is check:
             best = BestDesign(state.mesh, state.layout, len(state.progress.tethers))
@@ -129,10 +129,9 @@ class LimitOptimizer(Optimizer):
         )
 
     def _best_design(self, state: State) -> Design:
-        """The run ends on it."""
         began, best = perf_counter(), state.best
         assert best
-        steering = replace(self.schedule(state).steering, phase="ended", recent=())
+        steering = self.schedule(state).steering.at_best_check()
         tethers = state.progress.tethers[: best.tethers]
         progress = replace(state.progress, steering=steering, tethers=tethers)
         shares = self.method(best.mesh, tethers).shares(best.layout.field)
@@ -147,4 +146,5 @@ class LimitOptimizer(Optimizer):
             began,
             adapted=True,
             memories=memories,
+            best=best if steering.phase == "seeking" else None,
         )

@@ -44,8 +44,8 @@ class LimitSchedule(Schedule):
     @property
     def pace(self) -> float:
         if is_local(self.problem):
-            return self._tuning.pace if self._ramp_ended else 1
-        return super().pace
+            return self._tuning.pace / (1 + self.steering.retreats) if self._ramp_ended else 1
+        return super().pace / (1 + self.steering.retreats)
 
     @property
     def weights(self) -> list[float]:
@@ -144,7 +144,7 @@ class LimitSchedule(Schedule):
     def after_check(self, steering: Steering) -> Steering:
         """Given the steering with that check."""
         check, tuning = steering.checks[-1], self._tuning
-        if check.worst is not None and check.worst <= 1 and self._is_at_rest:
+        if check.worst <= 1 and self._is_at_rest:
             if check.worst >= tuning.least_ratio or self._is_lightest:
                 return replace(steering, phase="ended")
         if len(steering.checks) < tuning.most_checks and not self._is_hopeless(steering):
@@ -153,14 +153,11 @@ class LimitSchedule(Schedule):
         return replace(steering, phase="ended" if is_best else "returning")
 
     def _is_hopeless(self, steering: Steering) -> bool:
-        def worst(check: Check) -> float:
-            return check.worst or math.inf
-
         last = steering.checks[-1]
-        if any(worst(check) <= 1 for check in steering.checks):
+        if any(check.worst <= 1 for check in steering.checks):
             return False
         if not self._has_budget and last.volume_fraction > steering.ceiling - _AT_BOUND:
             return True
-        old = [worst(c) for c in steering.checks if c.step <= last.step - _STALLED_STEPS]
-        new = [worst(c) for c in steering.checks if c.step > last.step - _STALLED_STEPS]
+        old = [c.worst for c in steering.checks if c.step <= last.step - _STALLED_STEPS]
+        new = [c.worst for c in steering.checks if c.step > last.step - _STALLED_STEPS]
         return bool(old) and min(new) > (1 - _PROGRESS) * min(old) and min(new) > 1 + 3 * _PROGRESS

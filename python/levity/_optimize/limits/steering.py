@@ -14,9 +14,13 @@ _MOST_ERROR, _MOST_PUSH = 0.5, 0.2  # of ln(ratio / worst), for the two terms
 _HURT = 1.02  # times the least ratio so far. Till then, less material may yet be better.
 _MOST_LEAD = 1.03  # of the target over the design's volume, either way
 _GAP_RANGE = (0.2, 5.0)
+_COLLAPSE, _MOST_RETREATS = 1.3, 3  # times the best check's ratio: a member has broken
 _MORE_IF_BROKEN = 1.1
 _LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
 _MOST_BELIEVED = (1.0, 1.02, 1.05, 1.15)  # at the first checks, and from then on
+
+# In the middle two, the next step goes back to the best design: to try again, or to end on it.
+Phase = Literal["seeking", "retreating", "returning", "ended"]
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,17 @@ class Check:
 
     step: int
     volume_fraction: float
-    worst: float | None  # None if the part is broken
+    ratios: Numbers  # empty if the part is broken
     is_met: bool  # every limit, and every manufacturing rule
+
+    @property
+    def worst(self) -> float:
+        return max(self.ratios, default=math.inf)
 
     @property
     def rank(self) -> tuple[bool, float]:
         """The best part has the least."""
-        return not self.is_met, self.volume_fraction if self.is_met else self.worst or math.inf
+        return not self.is_met, self.volume_fraction if self.is_met else self.worst
 
 
 class Ratios(NamedTuple):
@@ -54,15 +62,15 @@ class Steering:
     multipliers: Numbers = ()  # logarithms; under a budget the compliance follows the constraints
     weights: Numbers = ()  # likewise; they add up to 1
     recent: tuple[Numbers, ...] = ()  # the model's ratios, the latest last
-    checked: Numbers = ()  # the ratios of the last check, ...
-    checked_fraction: float = 1  # ... and its volume fraction
+    guiding: Check | None = None  # the one that local peaks are reckoned from
     smooth: Numbers = ()  # what the weights weigh, at the last step
     merits: Numbers = ()  # for each step; it settles as the design does
     error: float = 0  # ln(worst ratio / aim)
     least_error: float | None = None  # on the ramp
     arrival: int | None = None  # the step at which the ramp ended
     checks: tuple[Check, ...] = ()  # for the present goal
-    phase: Literal["seeking", "returning", "ended"] = "seeking"
+    phase: Phase = "seeking"
+    retreats: int = 0
 
     @property
     def modelled(self) -> Numbers:
@@ -75,7 +83,7 @@ class Steering:
 
     @property
     def best_check(self) -> Check | None:
-        sound = [check for check in self.checks if check.worst is not None]
+        sound = [check for check in self.checks if check.ratios]
         return min(sound, key=lambda check: check.rank, default=None)
 
     def with_ratios(
@@ -112,9 +120,11 @@ class Steering:
         for number, is_local in enumerate(self.is_local):
             if not is_local:
                 ratios.append(self.ratios[number])
-            elif self.checked:
-                growth = volume_fraction / self.checked_fraction
-                ratios.append(self.checked[number] / growth**_LOCAL_EXPONENT)
+            elif self.guiding:
+                # A peak that the next steps will mend must not send the volume far up.
+                believed = _MOST_BELIEVED[min(len(self.checks), len(_MOST_BELIEVED)) - 1]
+                growth = volume_fraction / self.guiding.volume_fraction
+                ratios.append(min(self.guiding.ratios[number], believed) / growth**_LOCAL_EXPONENT)
             else:
                 ratios.append(guides[number])
         return tuple(ratios)
@@ -146,28 +156,24 @@ class Steering:
             target = min(max(target, reached / _MOST_LEAD), reached * _MOST_LEAD)
         return replace(self, target=min(max(target, self.floor), self.ceiling))
 
-    def with_check(self, check: Check, verified: Numbers | None, tuning: Tuning) -> "Steering":
-        checks = (*self.checks, check)
-        if verified is None:
-            floor = min(self.ceiling, _MORE_IF_BROKEN * check.volume_fraction)
-            return replace(self, checks=checks, floor=floor)
-        gaps = np.clip(np.divide(verified, self.modelled), *_GAP_RANGE)
-        error = math.log(max(verified) / tuning.aim)
-        # One bad place, which the next steps will mend, must not send the volume far up.
-        believed = _MOST_BELIEVED[min(len(self.checks), len(_MOST_BELIEVED) - 1)]
-        checked = tuple(min(ratio, believed) for ratio in verified)
-        return replace(
-            self,
-            checks=checks,
-            gaps=tuple(gaps.tolist()),
-            error=error,
-            checked=checked,
-            checked_fraction=check.volume_fraction,
-        )
+    def with_check(self, check: Check, tuning: Tuning) -> "Steering":
+        best, new = self.best_check, replace(self, checks=(*self.checks, check))
+        if best and check.worst > _COLLAPSE * max(1, best.worst) and self.retreats < _MOST_RETREATS:
+            return replace(new, phase="retreating", retreats=self.retreats + 1)
+        if not check.ratios:
+            return replace(new, floor=min(self.ceiling, _MORE_IF_BROKEN * check.volume_fraction))
+        gaps = tuple(np.clip(np.divide(check.ratios, self.modelled), *_GAP_RANGE).tolist())
+        return replace(new, gaps=gaps, error=math.log(check.worst / tuning.aim), guiding=check)
+
+    def at_best_check(self) -> "Steering":
+        best = self.best_check
+        assert best
+        phase: Phase = "seeking" if self.phase == "retreating" else "ended"
+        return replace(self, phase=phase, target=best.volume_fraction, guiding=best, recent=())
 
     def reopened(self) -> "Steering":
         """For a new goal."""
-        return replace(self, checks=(), phase="seeking")
+        return replace(self, checks=(), guiding=None, phase="seeking", retreats=0)
 
     def restarted(self, volume_fraction: float, has_budget: bool) -> "Steering":
         """For other limits or another budget, from the present design."""

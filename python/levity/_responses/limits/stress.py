@@ -23,18 +23,21 @@ from levity._responses.limits.stress_model import StressModel
 from levity._responses.response import Figures
 from levity._system.arrays import Floats, as_floats, inner
 
+import os
 T = lambda k, v: float(os.environ.get(k, v))
 
 _HEAT, _GAIN = "heat", "gain"
-_POWER = int(T("P", 10))
-# Above so many times the limit a term only grows as the square, or one sliver would be the norm.
-_WILD = T("WILD", 1.5)
-# Heat grows by the rate in a step at the peak, stays at a share of the peak, and falls below it.
+# With a higher power the weights would lie in a skin that is thinner than the level set's
+# interface, whose gain would then point the wrong way.
+_POWER = 6
+# Heat grows at the full rate at the peak, stays at a share of the peak, and falls below that.
 _HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = T("HK", 0.1), 0.9, 0.5, T("HM", 5)
+_RAW_SHARE = T("RAW", 0.6)  # of a cell's own stress, which heats a notch too sharp for the mean to see
 # The stress that this percentage of the volume stays below, and the peak that a shape comes to.
 _BULK, _PEAK_PER_BULK = 95, {2: T("G", 1.15), 3: T("G", 1.6)}
 _MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
-_INERTIA = T("M", 0.5)  # the share of the last step's gain that is kept
+_INERTIA = 0.5  # the share of the last step's gain that is kept
+_ZONE_STIFFENING = 0.7  # of the compliance's gain
 _FAR_ABOVE = 1.5  # times the limit
 
 
@@ -52,36 +55,27 @@ class StressLimit(Constraint):
         solid = design.mass * self.mesh.volumes
         volumes = model.at_vertices(solid)
         means = model.averaged(displacement, solid, volumes)
-        peak = float((means * model.is_counted(volumes)).max()) or 1e-30
-        sizes = model.counts * means / peak
+        peak = float((means * model.is_counted(volumes)).max()) or self.limit.value
+        raw = np.sqrt(model.at_vertices(solid * model.squares(displacement)) / model.volumes)
+        sizes = model.counts * np.maximum(means, _RAW_SHARE * raw) / peak
         warmth = np.clip((sizes - _WARM) / (1 - _WARM), -_MOST_COOLING, 1)
-        if T("HB", 0):
-            if not hasattr(self, "_b"):
-                from scipy.spatial import KDTree
-                self._b = KDTree(self.mesh.points)
-            hot = np.flatnonzero(warmth > -_MOST_COOLING)
-            if len(hot):
-                from scipy.spatial import KDTree
-                D = KDTree(self.mesh.points[hot]).sparse_distance_matrix(self._b, 2 * T("HB", 0) * self.limit.radius, output_type="ndarray")
-                x = D["v"] / (2 * T("HB", 0) * self.limit.radius)
-                w2 = warmth.copy(); np.maximum.at(w2, D["j"], (warmth[hot][D["i"]] + .5) * (1 - x * x) - .5); warmth = w2
-        heat = np.clip(memory.get(_HEAT, 0) + _HEATING * warmth, 0, _MOST_HEAT + (0 - _MOST_HEAT) * model.in_zones)
+        heat = memory.get(_HEAT, 0) + _HEATING * model.widened(warmth, -_MOST_COOLING)
+        heat = model.spread(np.clip(heat, 0, _MOST_HEAT * (1 - model.in_zones)), volumes)
+        memory = {**memory, _HEAT: heat}
         bulk = np.percentile(means, _BULK, weights=volumes, method="inverted_cdf")
         guide = float(_PEAK_PER_BULK[self.mesh.dimension] * bulk)
-        memory = {**memory, _HEAT: model.spread(heat, volumes)}
         return Estimate(peak, self.smooth(design, memory), guide, memory)
 
     def smooth(self, design: SolvedDesign, memory: Memory) -> float:
-        _, terms = self._terms(design, memory)
+        squares, terms = self._terms(design, memory)
         total = inner(terms, design.mass * self.mesh.volumes) / self.problem.volume
-        return float(self.limit.value * total ** (1 / _POWER))
+        return float(np.sqrt(squares.max()) * total ** (1 / _POWER))
 
     def _terms(self, design: SolvedDesign, memory: Memory) -> tuple[Floats, Floats]:
-        """Each cell's squared stress over the limit's, and its term of the norm."""
-        squares = self._model.squares(design.displacements[self.case]) / self.limit.value**2
+        """Each cell's squared stress, and its term of the norm, in units of the highest stress."""
+        squares = self._model.squares(design.displacements[self.case]) * (design.mass > 0)
         factors = self._model.at_cells(self._model.counts**_POWER * np.exp(memory[_HEAT]))
-        powers = np.minimum(squares, _WILD**2) ** (_POWER // 2 - 1) * squares
-        return squares, as_floats(factors * powers * (design.mass > 0))
+        return squares, as_floats(factors * (squares / (squares.max() or 1)) ** (_POWER // 2))
 
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal
@@ -91,32 +85,41 @@ class StressLimit(Constraint):
         solid = design.mass * self.mesh.volumes
         squares, terms = self._terms(design, memory)
         terms /= inner(terms, solid) or 1
-        slopes = np.where(squares < _WILD**2, 1 / 2, 1 / _POWER) / self.limit.value**2
-        factors = solid * terms * slopes / np.where(squares > 0, squares, np.inf)
+        factors = solid * terms / (2 * np.where(squares > 0, squares, np.inf))
         forces = self._model.gradient_of_squares(displacement, factors)
         adjoint, memory = solve_adjoint(self.solver, design, forces, memory)
         work = work_sensitivity(site, self.case, displacement, adjoint, Removal.EVENLY)
-        own = Sensitivity(-T("EX", 1) * terms * np.exp(-T("EH", 0) * self._model.at_cells(memory[_HEAT])) / _POWER, 1)  # More material is more that is stressed.
+        own = Sensitivity(-terms / _POWER, 1)  # More material is more that is stressed.
         return (work + own).times(hole_factor(site, removal)), memory
 
     def tempered(
         self, exact: Sensitivity, design: SolvedDesign, memory: Memory, removal: Removal
     ) -> tuple[Sensitivity, Memory]:
         """Round a hot spot, gains of both signs are so large that they would tear the outline."""
-        in_solid = exact.scale * exact.to_stiffness * design.chi * (design.mass > 0)
-        gains, volumes = _core.vertex_means(compiled(self.mesh), in_solid), self._model.volumes
+        site, volumes = self.solver.site, self._model.volumes
+        gains = self._at_vertices(design, exact.scale * exact.to_stiffness)
         most, solid = np.inf, inner(design.mass, self.mesh.volumes)
         for _ in range(_CLIPPING_ROUNDS):
             most = _MOST_GAIN * inner(volumes, np.minimum(abs(gains), most)) / solid
-        gains = np.clip(gains, -most * T("NEG", 1), most)
-        factor = hole_factor(self.solver.site, removal) / (inner(volumes, abs(gains)) or np.inf)
-        gains = factor * gains + _INERTIA * (memory.get(_GAIN, factor * gains) - factor * gains)
-        form = design.chi * strain_form(self.solver.site, design.displacements[self.case], removal)
-        stiffening = _core.vertex_means(compiled(self.mesh), form)
-        stiffening *= hole_factor(self.solver.site, removal) / (inner(volumes, stiffening) or np.inf)
-        gains += self._model.in_zones * np.maximum(0, T("ZE", 0.7) * stiffening - gains)
+        gains = np.clip(gains, -most, most)
+        factor = self._normalizer(gains, removal)
+        gains *= factor
+        gains += _INERTIA * (memory.get(_GAIN, gains) - gains)
+
+        # The zones are sized for stiffness, or the part would neck where its stress is not held.
+        least = self._at_vertices(design, strain_form(site, design.displacements[self.case], removal))
+        least *= _ZONE_STIFFENING * self._normalizer(least, removal)
+        held = gains + self._model.in_zones * np.maximum(0, least - gains)
         to_mass = None if exact.to_mass is None else factor * exact.scale * exact.to_mass
-        return Sensitivity(0 * in_solid, 1, to_mass, gains), {**memory, _GAIN: gains}
+        return Sensitivity(0 * design.chi, 1, to_mass, held), {**memory, _GAIN: gains}
+
+    def _at_vertices(self, design: SolvedDesign, gains: Floats) -> Floats:
+        return _core.vertex_means(compiled(self.mesh), gains * design.chi * (design.mass > 0))
+
+    def _normalizer(self, gains: Floats, removal: Removal) -> float:
+        """It brings them to the size of the other limits' gains."""
+        total = inner(self._model.volumes, abs(gains))
+        return hole_factor(self.solver.site, removal) / (total or np.inf)
 
     @classmethod
     def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:

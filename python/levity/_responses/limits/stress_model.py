@@ -9,10 +9,11 @@ from levity import _core
 from levity._mesh.simplex import compiled
 from levity._physics.site import Site
 from levity._problem.zones import ZONE_RADII, patch_distances
-from levity._system.arrays import Floats, Mask, as_floats
+from levity._system.arrays import Floats, Mask, as_floats, lengths
 
 _NEIGHBOURS = 12  # the most vertices in one mean
 _IN_ZONES = 0.6  # of the stress counts there. With none, the part would let go of its supports.
+_HALO_RADII, _BOXES_PER_HALO = 2, 3
 _LEAST_SOLID = 0.2  # of what lies round a vertex, for its stress to be the part's
 
 _MODELS: WeakKeyDictionary[Site, dict[float, "StressModel"]] = WeakKeyDictionary()
@@ -25,6 +26,7 @@ class StressModel:
         # In plane strain, the stress across the plane is ν times the trace of the rest.
         self._across = problem.material.poisson if problem.material.plane == "strain" else 0.0
         self._kernel = _kernel(site.mesh.points, radius)
+        self._halo = _Halo(site.mesh.points, _HALO_RADII * radius)
         self.volumes = self.at_vertices(site.mesh.volumes)
         reach = ZONE_RADII * radius
         distances = patch_distances(problem, site.mesh, site.mesh.points, reach)
@@ -61,6 +63,10 @@ class StressModel:
             self._kernel @ (values * volumes), totals, values.copy(), where=volumes > 0
         )
 
+    def widened(self, values: Floats, least: float) -> Floats:
+        """Each value lifts those round it, less and less towards `least`."""
+        return self._halo.of(values - least) + least
+
     def averaged(self, displacement: Floats, solid: Floats, volumes: Floats) -> Floats:
         """The von Mises value of the mean stress round each vertex. `solid` is by cell."""
         dimension = self._mesh.dimension
@@ -85,6 +91,28 @@ class StressModel:
         return self._young**2 * _core.von_mises_gradient(
             compiled(self._mesh), self._materials, self._across, displacement, factors
         )
+
+
+class _Halo:
+    """Vertices are taken box by box, so that a fine mesh does not square the work."""
+
+    def __init__(self, points: Floats, reach: float) -> None:
+        from scipy import spatial
+
+        places = np.floor(points * (_BOXES_PER_HALO / reach))
+        _, first, boxes = np.unique(places, axis=0, return_index=True, return_inverse=True)
+        self._boxes, tree = boxes.ravel(), spatial.KDTree(points[first])
+        pairs = tree.query_pairs(reach, output_type="ndarray")
+        self._ends = np.vstack([pairs, pairs[:, ::-1]]).T
+        distances = lengths(tree.data[self._ends[0]] - tree.data[self._ends[1]])
+        self._factors = 1 - (distances / reach) ** 2
+
+    def of(self, values: Floats) -> Floats:
+        """For values that are not negative."""
+        highest = np.zeros(self._boxes.max() + 1)
+        np.maximum.at(highest, self._boxes, values)
+        np.maximum.at(highest, self._ends[0], self._factors * highest[self._ends[1]])
+        return as_floats(highest[self._boxes])
 
 
 def _kernel(points: Floats, radius: float) -> Any:
