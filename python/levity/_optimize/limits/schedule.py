@@ -16,6 +16,7 @@ _FAR_OFF = 1000  # steps, for a ramp whose end is not known yet
 _FIRST_MESH_AGE = 20  # steps after the ramp
 # A peak never settles, so it gets a number of meshes, and more while the volume outgrows them.
 _LOCAL_MESHES, _OUTGROWN = {2: (4, 12), 3: (2, 5)}, 0.07
+_PATIENT_CHECKS = {2: 9, 3: 3}
 _STALLED_STEPS, _PROGRESS = 60, 0.01
 _AT_BOUND = 1e-3
 
@@ -145,12 +146,19 @@ class LimitSchedule(Schedule):
         """Given the steering with that check."""
         check, tuning = steering.checks[-1], self._tuning
         if check.worst <= 1 and self._is_at_rest:
-            if check.worst >= tuning.least_ratio or self._is_lightest:
+            is_tight = check.worst >= tuning.least_ratio and not self._is_improving(steering)
+            if is_tight or self._is_lightest:
                 return replace(steering, phase="ended")
         if len(steering.checks) < tuning.most_checks and not self._is_hopeless(steering):
             return steering
         is_best = steering.best_check in (None, check)
         return replace(steering, phase="ended" if is_best else "returning")
+
+    def _is_improving(self, steering: Steering) -> bool:
+        """A local peak has no settled state to wait for, so the checks must tell."""
+        *earlier, last = (check.needed_fraction for check in steering.checks)
+        is_patient = is_local(self.problem) and len(earlier) < _PATIENT_CHECKS[self.problem.dimension]
+        return is_patient and last < (1 - _PROGRESS) * min(earlier[-2:], default=math.inf)
 
     def _is_hopeless(self, steering: Steering) -> bool:
         last = steering.checks[-1]

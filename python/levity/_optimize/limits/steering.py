@@ -17,7 +17,7 @@ _GAP_RANGE = (0.2, 5.0)
 _COLLAPSE, _MOST_RETREATS = 1.3, 3  # times the best check's ratio: a member has broken
 _MORE_IF_BROKEN = 1.1
 _LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
-_MOST_BELIEVED = (1.0, 1.02, 1.05, 1.15)  # at the first checks, and from then on
+_MOST_BELIEVED = (1.0, 1.0, 1.0, 1.04, 1.15)  # at the first checks, and from then on
 
 # In the middle two, the next step goes back to the best design: to try again, or to end on it.
 Phase = Literal["seeking", "retreating", "returning", "ended"]
@@ -35,6 +35,11 @@ class Check:
     @property
     def worst(self) -> float:
         return max(self.ratios, default=math.inf)
+
+    @property
+    def needed_fraction(self) -> float:
+        """About that at which this shape would just meet its limits."""
+        return float(self.volume_fraction * self.worst ** (1 / _LOCAL_EXPONENT))
 
     @property
     def rank(self) -> tuple[bool, float]:

@@ -109,7 +109,7 @@ class StressLimit(Constraint):
         # The zones are sized for stiffness, or the part would neck where its stress is not held.
         least = self._at_vertices(design, strain_form(site, design.displacements[self.case], removal))
         least *= _ZONE_STIFFENING * self._normalizer(least, removal)
-        held = gains + self._model.in_zones * np.maximum(0, least - gains)
+        held = gains + self._model.near_zones * np.maximum(0, least - gains)
         to_mass = None if exact.to_mass is None else factor * exact.scale * exact.to_mass
         return Sensitivity(0 * design.chi, 1, to_mass, held), {**memory, _GAIN: gains}
 

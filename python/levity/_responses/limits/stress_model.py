@@ -29,9 +29,10 @@ class StressModel:
         self._halo = _Halo(site.mesh.points, _HALO_RADII * radius)
         self.volumes = self.at_vertices(site.mesh.volumes)
         reach = ZONE_RADII * radius
-        distances = patch_distances(problem, site.mesh, site.mesh.points, reach)
+        distances = patch_distances(problem, site.mesh, site.mesh.points, 2 * reach)
         self._is_outside_zones = distances >= reach
         self.in_zones = as_floats(np.interp(distances, [0.7 * reach, reach], [1, 0]))
+        self.near_zones = as_floats(np.interp(distances, [0.7 * reach, 2 * reach], [1, 0]))
         self.counts = 1 - (1 - _IN_ZONES) * self.in_zones
 
     @classmethod
