@@ -39,6 +39,11 @@ def resolve(
     budget = case.adapt.cells or max(_DEFAULTS[dimension].budget, first_cells // 2)
     fraction = case.optimize.volume_fraction or expected or 1
     too_coarse = not case.domain.cells and first_cells < _least_cells(dimension, budget, fraction)
+    if case.optimize.volume_fraction is None and not case.domain.cells:
+        # The first mesh was made before anything was known of the volume.
+        too_coarse |= thin_refinement(fraction) * FIRST_CELLS[dimension] > 1.5 * max(
+            first_cells, FIRST_CELLS[dimension]
+        )
     thinness = min(1, fraction / _FULL_TAU_FRACTION) ** (1 / (dimension - 1))  # of a strut
     is_grey = case.optimize.method == "simp"  # and so at its volume from the start
     ramp_steps = RAMP_STEPS if is_grey else Ramp(1, fraction).steps

@@ -111,14 +111,18 @@ class LimitOptimizer(Optimizer):
     def with_check(self, state: State, verified: Verified | None) -> State:
         """`verified` is None for a part that is broken."""
         schedule, last = self.schedule(state), state.last
-        check = Check(last.step, last.volume_fraction, (), is_met=False)
+        check = Check(last.step, last.volume_fraction, ())
         if verified:
             ratios = tuple(verified_ratios(self.problem, verified.figures))
             is_met = max(ratios) <= 1 and all(rule.met for rule in verified.verdicts.values())
-            check = replace(check, ratios=ratios, is_met=is_met)
+            has_budget = self.settings.optimize.volume_fraction is not None
+            cost = verified.figures["compliance"] if has_budget else last.volume_fraction
+            if has_budget and not self.problem.is_loaded:
+                cost = max(ratios)
+            check = replace(check, ratios=ratios, is_met=is_met, cost=cost)
         steering = schedule.after_check(schedule.steering.with_check(check, self._tuning))
         best = state.best
-        if steering.best_check is check:
+        if steering.best_check is steering.checks[-1]:
             best = BestDesign(state.mesh, state.layout, len(state.progress.tethers))
         row = replace(last, limits=limit_values(self.problem, steering.ratios))
         return replace(

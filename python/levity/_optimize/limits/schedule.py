@@ -5,10 +5,12 @@ import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from levity._optimize.limits.constraints import constraints_of
 from levity._optimize.limits.steering import Check, Steering
 from levity._optimize.limits.tuning import Tuning, is_local, tuning_for
 from levity._optimize.schedule import Schedule
 from levity._problem.problem import Problem
+from levity._responses.limits import LIMIT_KINDS
 
 T = lambda k, v: float(os.environ.get(k, v))
 
@@ -18,7 +20,11 @@ _FIRST_MESH_AGE = 20  # steps after the ramp
 _LOCAL_MESHES, _OUTGROWN = {2: (4, 12), 3: (2, 5)}, 0.07
 _PATIENT_CHECKS = {2: 9, 3: 3}
 _STALLED_STEPS, _PROGRESS = 60, 0.01
-_AT_BOUND = 1e-3
+_AT_BOUND, _NEARLY_MET = 1e-3, 1.08
+_COLLAPSE = 1.3  # times the best check's ratio: a member has broken
+_STRAY = 1.04  # times the best check's volume
+_MOST_RETREATS, _MORE_IF_BROKEN = 3, 1.25
+_MOST_SLACK = 0.04  # of the constraints that have the weight
 
 
 @dataclass(frozen=True)
@@ -53,10 +59,24 @@ class LimitSchedule(Schedule):
         """Of the next step's gains: each constraint's, and last the compliance's."""
         steering, (early, late) = self.steering, self._tuning.local_shares
         youth = min(1, max(0, 1 - self.steps_past_ramp / _FIRST_MESH_AGE))
-        shares = {True: late + youth * (early - late), False: self._tuning.compliance_share}
+        shares = {True: late + youth * (early - late), False: 0.0}
+        shares = {is_local: max(share, self._holding_share) for is_local, share in shares.items()}
         pairs = zip(steering.is_local, steering.weights, strict=False)
         weights = [(1 - shares[is_local]) * weight for is_local, weight in pairs]
         return [*weights, 1 - sum(weights)]
+
+    @property
+    def _holding_share(self) -> float:
+        """It grows each time that the load path breaks."""
+        cases = {
+            case
+            for limit, case in constraints_of(self.problem)
+            if LIMIT_KINDS[limit.kind].has_load_cases
+        }
+        is_covered = len(cases) == len(self.problem.case_names)
+        breaks = sum(not check.ratios for check in self.steering.checks)
+        shares = self._tuning.compliance_shares
+        return shares[min(breaks + (not is_covered), len(shares) - 1)]
 
     @cached_property
     def _ramp_end(self) -> int:
@@ -122,7 +142,12 @@ class LimitSchedule(Schedule):
         is_on_aim = abs(steering.error) < tuning.on_aim or (
             steering.error < 0 and self._is_lightest
         )
-        return waited >= tuning.check_due or self._gap_is_stale or (is_on_aim and self._is_at_rest)
+        was_broken = bool(steering.checks) and not steering.checks[-1].ratios
+        return (
+            waited >= tuning.check_due / (1 + was_broken)
+            or self._gap_is_stale
+            or (is_on_aim and self._is_at_rest)
+        )
 
     @property
     def _gap_is_stale(self) -> bool:
@@ -133,7 +158,7 @@ class LimitSchedule(Schedule):
 
     @property
     def _is_at_rest(self) -> bool:
-        return super().converged
+        return super().converged and self.steering.slack < _MOST_SLACK
 
     @property
     def _is_lightest(self) -> bool:
@@ -144,21 +169,41 @@ class LimitSchedule(Schedule):
 
     def after_check(self, steering: Steering) -> Steering:
         """Given the steering with that check."""
-        check, tuning = steering.checks[-1], self._tuning
-        if check.worst <= 1 and self._is_at_rest:
-            is_tight = check.worst >= tuning.least_ratio and not self._is_improving(steering)
-            if is_tight or self._is_lightest:
-                return replace(steering, phase="ended")
-        if len(steering.checks) < tuning.most_checks and not self._is_hopeless(steering):
-            return steering
-        is_best = steering.best_check in (None, check)
-        return replace(steering, phase="ended" if is_best else "returning")
+        last, best = steering.checks[-1], steering.best_check
+        if best and last.is_as_good_as(best):
+            best = last
+        is_spent = len(steering.checks) >= self._tuning.most_checks
+        if is_spent or self._is_hopeless(steering) or (best and self._is_final(best, steering)):
+            return replace(steering, phase="ended" if best in (None, last) else "returning")
+        if best and steering.retreats < _MOST_RETREATS and self._has_strayed(last, best):
+            return replace(steering, phase="retreating", retreats=steering.retreats + 1)
+        if not last.ratios:
+            floor = min(steering.ceiling, _MORE_IF_BROKEN * last.volume_fraction)
+            return replace(steering, floor=floor)
+        return steering
+
+    def _is_final(self, best: Check, steering: Steering) -> bool:
+        if best.worst > 1 or not self._is_at_rest:
+            return False
+        if self._is_lightest:
+            return best is steering.checks[-1] or is_local(self.problem)
+        return best.worst >= self._tuning.least_ratio and not self._is_improving(steering)
 
     def _is_improving(self, steering: Steering) -> bool:
         """A local peak has no settled state to wait for, so the checks must tell."""
         *earlier, last = (check.needed_fraction for check in steering.checks)
-        is_patient = is_local(self.problem) and len(earlier) < _PATIENT_CHECKS[self.problem.dimension]
-        return is_patient and last < (1 - _PROGRESS) * min(earlier[-2:], default=math.inf)
+        if is_local(self.problem) and len(earlier) >= _PATIENT_CHECKS[self.problem.dimension]:
+            return False
+        is_met = steering.checks[-1].worst <= 1
+        if not is_local(self.problem):
+            return not is_met or steering.checks[-1].worst < self._tuning.least_ratio
+        return last < (1 - _PROGRESS) * min(earlier, default=math.inf)
+
+    def _has_strayed(self, last: Check, best: Check) -> bool:
+        if last.worst > _COLLAPSE * max(1, best.worst):
+            return True
+        is_heavier = last.needed_fraction > _STRAY * best.volume_fraction
+        return best.is_met and is_heavier and self._is_at_rest and not self._has_budget
 
     def _is_hopeless(self, steering: Steering) -> bool:
         last = steering.checks[-1]
@@ -167,5 +212,6 @@ class LimitSchedule(Schedule):
         if not self._has_budget and last.volume_fraction > steering.ceiling - _AT_BOUND:
             return True
         old = [c.worst for c in steering.checks if c.step <= last.step - _STALLED_STEPS]
-        new = [c.worst for c in steering.checks if c.step > last.step - _STALLED_STEPS]
-        return bool(old) and min(new) > (1 - _PROGRESS) * min(old) and min(new) > 1 + 3 * _PROGRESS
+        new = min(c.worst for c in steering.checks if c.step > last.step - _STALLED_STEPS)
+        is_near = is_local(self.problem) and new < _NEARLY_MET
+        return bool(old) and (1 - _PROGRESS) * min(old) < new < math.inf and not is_near

@@ -17,7 +17,7 @@ from levity._system.arrays import as_floats
 from levity._system.errors import InputError
 
 _FIRST_GAP = {2: 1.01, 3: 1.05}
-_LEAST_FREE = 0.02  # of the domain, besides what is kept. Less would be hairs.
+_LEAST_FREE = {2: 0.05, 3: 0.03}  # of the domain, besides what is kept. Less would be hairs.
 _VOLUME_PER_RATIO = 0.75  # of a light part, for the full domain's ratio
 _DOUBTFUL = 0.8  # Linear elements are too stiff, so from this ratio quadratic ones decide.
 
@@ -34,7 +34,7 @@ def expected_fraction(problem: Problem, mesh: TaggedMesh, ratios: Ratios) -> flo
     """It sets the defaults that follow the volume fraction, and SIMP's start."""
     steering = first_steering(problem, mesh)
     expected = _VOLUME_PER_RATIO * max(ratios.guides) * steering.ceiling
-    return min(max(expected, 2 * steering.floor), steering.ceiling)
+    return min(max(expected, steering.floor), steering.ceiling)
 
 
 def first_steering(problem: Problem, mesh: TaggedMesh) -> Steering:
@@ -44,7 +44,9 @@ def first_steering(problem: Problem, mesh: TaggedMesh) -> Steering:
     )
     is_local = tuple(LIMIT_KINDS[limit.kind].is_local for limit, _ in constraints_of(problem))
     gaps = (_FIRST_GAP[problem.dimension],) * len(is_local)
-    return Steering(1 - void, min(kept + _LEAST_FREE, 1 - void), 1 - void, gaps, is_local)
+    return Steering(
+        1 - void, min(kept + _LEAST_FREE[problem.dimension], 1 - void), 1 - void, gaps, is_local
+    )
 
 
 def refuse_out_of_reach(problem: Problem, mesh: TaggedMesh, ratios: Ratios) -> None:

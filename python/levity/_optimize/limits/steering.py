@@ -14,8 +14,7 @@ _MOST_ERROR, _MOST_PUSH = 0.5, 0.2  # of ln(ratio / worst), for the two terms
 _HURT = 1.02  # times the least ratio so far. Till then, less material may yet be better.
 _MOST_LEAD = 1.03  # of the target over the design's volume, either way
 _GAP_RANGE = (0.2, 5.0)
-_COLLAPSE, _MOST_RETREATS = 1.3, 3  # times the best check's ratio: a member has broken
-_MORE_IF_BROKEN = 1.1
+_AS_GOOD = 0.005
 _LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
 _MOST_BELIEVED = (1.0, 1.0, 1.0, 1.04, 1.15)  # at the first checks, and from then on
 
@@ -30,7 +29,9 @@ class Check:
     step: int
     volume_fraction: float
     ratios: Numbers  # empty if the part is broken
-    is_met: bool  # every limit, and every manufacturing rule
+    is_met: bool = False  # every limit, and every manufacturing rule
+    cost: float = 0  # the volume fraction, or under a budget the compliance
+    gaps: Numbers = ()
 
     @property
     def worst(self) -> float:
@@ -44,7 +45,10 @@ class Check:
     @property
     def rank(self) -> tuple[bool, float]:
         """The best part has the least."""
-        return not self.is_met, self.volume_fraction if self.is_met else self.worst
+        return not self.is_met, self.cost if self.is_met else self.worst
+
+    def is_as_good_as(self, other: "Check") -> bool:
+        return self.rank <= (other.rank[0], other.rank[1] + _AS_GOOD * abs(other.rank[1]))
 
 
 class Ratios(NamedTuple):
@@ -71,6 +75,7 @@ class Steering:
     smooth: Numbers = ()  # what the weights weigh, at the last step
     merits: Numbers = ()  # for each step; it settles as the design does
     error: float = 0  # ln(worst ratio / aim)
+    slack: float = 0  # by how much the weighted mean of those is less
     least_error: float | None = None  # on the ramp
     arrival: int | None = None  # the step at which the ramp ended
     checks: tuple[Check, ...] = ()  # for the present goal
@@ -79,7 +84,8 @@ class Steering:
 
     @property
     def modelled(self) -> Numbers:
-        return tuple(map(median, zip(*self.recent, strict=True)))
+        series = zip(self.is_local, zip(*self.recent, strict=True), strict=True)
+        return tuple(median(values) if is_local else values[-1] for is_local, values in series)
 
     @property
     def ratios(self) -> Numbers:
@@ -99,8 +105,9 @@ class Steering:
             self,
             recent=(*self.recent, ratios.values)[-tuning.median_steps :],
         )
-        errors = [math.log(ratio / tuning.aim) for ratio in new.ratios]
-        error = math.log(max(new._volume_ratios(ratios.guides, volume_fraction)) / tuning.aim)
+        for_volume = new._volume_ratios(ratios.guides, volume_fraction)
+        error = math.log(max(for_volume) / tuning.aim)
+        errors = [math.log(r / tuning.aim) for r in (new.ratios if self.guiding else for_volume)]
         smooth = ratios.smooth
         if compliance is not None:  # It competes as a limit that is just met.
             errors, smooth = [*errors, 0], (*smooth, compliance)
@@ -113,6 +120,7 @@ class Steering:
             smooth=(*smooth, volume_fraction),
             merits=merits,
             error=error,
+            slack=max(errors) - float(np.average(errors, weights=weights)),
         )
 
     def _volume_ratios(self, guides: Numbers, volume_fraction: float) -> Numbers:
@@ -162,19 +170,19 @@ class Steering:
         return replace(self, target=min(max(target, self.floor), self.ceiling))
 
     def with_check(self, check: Check, tuning: Tuning) -> "Steering":
-        best, new = self.best_check, replace(self, checks=(*self.checks, check))
-        if best and check.worst > _COLLAPSE * max(1, best.worst) and self.retreats < _MOST_RETREATS:
-            return replace(new, phase="retreating", retreats=self.retreats + 1)
         if not check.ratios:
-            return replace(new, floor=min(self.ceiling, _MORE_IF_BROKEN * check.volume_fraction))
+            return replace(self, checks=(*self.checks, check))
         gaps = tuple(np.clip(np.divide(check.ratios, self.modelled), *_GAP_RANGE).tolist())
-        return replace(new, gaps=gaps, error=math.log(check.worst / tuning.aim), guiding=check)
+        check, error = replace(check, gaps=gaps), math.log(check.worst / tuning.aim)
+        return replace(self, checks=(*self.checks, check), gaps=gaps, error=error, guiding=check)
 
     def at_best_check(self) -> "Steering":
         best = self.best_check
         assert best
         phase: Phase = "seeking" if self.phase == "retreating" else "ended"
-        return replace(self, phase=phase, target=best.volume_fraction, guiding=best, recent=())
+        return replace(
+            self, phase=phase, target=best.volume_fraction, guiding=best, gaps=best.gaps, recent=()
+        )
 
     def reopened(self) -> "Steering":
         """For a new goal."""

@@ -29,7 +29,7 @@ class Tuning:
     least_multiplier: float = 1e-3  # of the largest
     # The share of its weight that a limit leaves to the compliance, which holds what no limit
     # looks after. A local one leaves more, and on the ramp nearly all: it would lead the layout astray.
-    compliance_share: float = 0.02
+    compliance_shares: tuple[float, ...] = (0.02, 0.1, 0.3)
     local_shares: tuple[float, float] = (T("F0", 0.9), T("F", 0.12))
 
     median_steps: int = 1  # over which ratios are taken
@@ -48,6 +48,7 @@ _LOCAL = replace(
     on_aim=0.005,
     least_ratio=0.97,
     median_steps=7,
+    least_multiplier=1e-2,
     pace=T("PACE", 0.5),
     check_lag=10,
     check_wait=15,

@@ -12,7 +12,13 @@ from levity import _core
 from levity._mesh.simplex import compiled
 from levity._part.averaged_stress import averaged_stress
 from levity._part.verification import SolvedPart
-from levity._physics.sensitivity import Removal, Sensitivity, hole_factor, strain_form, work_sensitivity
+from levity._physics.sensitivity import (
+    Removal,
+    Sensitivity,
+    hole_factor,
+    strain_form,
+    work_sensitivity,
+)
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit
@@ -23,7 +29,6 @@ from levity._responses.limits.stress_model import StressModel
 from levity._responses.response import Figures
 from levity._system.arrays import Floats, as_floats, inner
 
-import os
 T = lambda k, v: float(os.environ.get(k, v))
 
 _HEAT, _GAIN = "heat", "gain"
@@ -32,7 +37,9 @@ _HEAT, _GAIN = "heat", "gain"
 _POWER = 6
 # Heat grows at the full rate at the peak, stays at a share of the peak, and falls below that.
 _HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = T("HK", 0.1), 0.9, 0.5, T("HM", 5)
-_RAW_SHARE = T("RAW", 0.6)  # of a cell's own stress, which heats a notch too sharp for the mean to see
+_RAW_SHARE = T(
+    "RAW", 0.6
+)  # of a cell's own stress, which heats a notch too sharp for the mean to see
 # The stress that this percentage of the volume stays below, and the peak that a shape comes to.
 _BULK, _PEAK_PER_BULK = 95, {2: T("G", 1.15), 3: T("G", 1.6)}
 _MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
@@ -107,7 +114,9 @@ class StressLimit(Constraint):
         gains += _INERTIA * (memory.get(_GAIN, gains) - gains)
 
         # The zones are sized for stiffness, or the part would neck where its stress is not held.
-        least = self._at_vertices(design, strain_form(site, design.displacements[self.case], removal))
+        least = self._at_vertices(
+            design, strain_form(site, design.displacements[self.case], removal)
+        )
         least *= _ZONE_STIFFENING * self._normalizer(least, removal)
         held = gains + self._model.near_zones * np.maximum(0, least - gains)
         to_mass = None if exact.to_mass is None else factor * exact.scale * exact.to_mass
