@@ -22,9 +22,9 @@ RESULTS = Path(__file__).parent / "results" / "random"
 SHARE_IN_3D = 0.15
 
 
-def random_case(seed: int) -> levity.Case:
+def random_case(seed: int, share_in_3d: float = SHARE_IN_3D) -> levity.Case:
     rng = np.random.default_rng(seed)
-    dimension = 3 if rng.random() < SHARE_IN_3D else 2
+    dimension = 3 if rng.random() < share_in_3d else 2
     unit = 10 ** rng.uniform(-3, 3)
     size = unit * rng.uniform(1, 3, dimension)
     origin = unit * rng.uniform(-5, 5, dimension)

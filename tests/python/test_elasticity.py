@@ -12,6 +12,7 @@ from levity import _core, blocks
 from levity._design.simp import Simp
 from levity._mesh.nodes import Nodes
 from levity._mesh.simplex import compiled
+from levity._optimize.inspection import Inspector
 from levity._optimize.loop import optimize_steps
 from levity._optimize.optimizer import Optimizer
 from levity._optimize.run import start_run
@@ -137,7 +138,7 @@ def test_every_step_is_within_1e_5_of_an_exact_solve(dimension, cells):
     run = start_run(beam(dimension, optimize=limits, **fixed), Clock())
     optimizer, mesh = Optimizer(run.problem, run.settings, Clock()), run.state.mesh
     exact = ElasticSolver(Site.linear(run.problem, mesh), "cholesky")
-    for state in optimize_steps(optimizer, run.state):
+    for state in optimize_steps(optimizer, run, Inspector(Clock())):
         solved = exact.solve(optimizer.method(mesh).chi(state.shares), SolverMemory())
         assert state.last.iterations > 0
         assert state.last.compliance == pytest.approx(solved.compliances[0], rel=1e-5)

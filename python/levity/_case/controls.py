@@ -23,7 +23,7 @@ from levity._case.values import (
 class Optimize(Table):
     volume_fraction: Annotated[Positive, Field(le=1)] | None = case_key(
         "The material budget, as a share of the whole domain, kept regions included. "
-        "Without it, the lightest part that meets the [limits](limits.md) is found",
+        "Without it, the lightest part that meets the [limits](lightest.md) is found",
         None,
         sample="0.3",
     )
@@ -120,11 +120,11 @@ class Output(Table):
         "[Smooth the part](outputs.md#finishing); `false` exports the raw cut", True
     )
     modes: Annotated[int, Field(ge=0, le=20)] | None = case_key(
-        "How many [natural frequencies](limits.md#frequency) to verify, up to 20",
+        "How many [natural frequencies](lightest.md#frequency) to verify, up to 20",
         None,
         otherwise="0, or 3 with a frequency limit",
     )
-    buckling: bool = case_key("Report the part's [buckling factor](limits.md#buckling)", False)
+    buckling: bool = case_key("Report the part's [buckling factor](lightest.md#buckling)", False)
     checkpoint_every: Count = case_key("Steps between [checkpoints](checkpoints.md)", 10)
 
 

@@ -21,7 +21,7 @@ class Limit(Table):
 
     displacement: Positive | None = case_key("The largest displacement", None, sample="0.5")
     stress: Positive | None = case_key(
-        "The largest [averaged von Mises stress](limits.md#stress)", None, sample="160"
+        "The largest [averaged von Mises stress](lightest.md#stress)", None, sample="160"
     )
     frequency: Positive | None = case_key(
         "The lowest natural frequency, in cycles per unit of time", None, sample="600"

@@ -8,7 +8,7 @@ import typer
 from levity import __version__
 
 app = typer.Typer(
-    help="Find the stiffest part that fits a design space and a material budget.",
+    help="Find the lightest part that meets your limits, or the stiffest that a budget allows.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -1,11 +1,14 @@
 """Showing a run: one live line on a terminal, plain lines in a pipe."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from levity._cli.terminal import complain, printable
 from levity._optimize.state import Step
+from levity._problem.problem import Problem
+from levity._problem.uses import Limit
+from levity._responses.limits import LIMIT_KINDS
 from levity._run.session import Watcher
 
 _DOING = {
@@ -21,11 +24,17 @@ _DOING = {
 }
 _SLOW_PHASES = ("setup", "adapt", "verify", "output")
 _PLAIN_EVERY = 10
+_MOST_LIMITS = 3  # on one line: the worst
 
 
-def _figures(step: Step) -> str:
+def _figures(step: Step, limits: Sequence[Limit]) -> str:
+    """Each limit as the value that the part is expected to have, over the limit."""
+    pairs = list(zip(limits, step.limits, strict=True))
+    pairs.sort(key=lambda pair: -LIMIT_KINDS[pair[0].kind].ratio(*pair))
+    shown = sorted(pairs[:_MOST_LIMITS], key=lambda pair: limits.index(pair[0]))
+    words = "".join(f"{limit.kind} {value:.4g}/{limit.value:g}  " for limit, value in shown)
     return (
-        f"step {step.step:4d}  compliance {step.compliance:<11.6g} "
+        f"step {step.step:4d}  {words or f'compliance {step.compliance:<11.6g} '}"
         f"volume {step.volume_fraction:.4f}  cells {step.cells:,}"
     )
 
@@ -36,6 +45,11 @@ class _Quiet(Watcher):
 
 
 class _Plain(_Quiet):
+    limits: Sequence[Limit] = ()
+
+    def begin(self, problem: Problem) -> None:
+        self.limits = problem.limits
+
     def note(self, text: str) -> None:
         print(printable(text), flush=True)
 
@@ -48,7 +62,7 @@ class _Plain(_Quiet):
 
     def step(self, step: Step) -> None:
         if step.step == 1 or step.adapted or step.step % _PLAIN_EVERY == 0:
-            self.note(_figures(step))
+            self.note(_figures(step, self.limits))
 
 
 class _Live(_Plain):
@@ -61,7 +75,7 @@ class _Live(_Plain):
         self.doing = _DOING[name]
 
     def step(self, step: Step) -> None:
-        self.figures = _figures(step) + "  "
+        self.figures = _figures(step, self.limits) + "  "
 
 
 @contextmanager

@@ -36,6 +36,7 @@ def starting_case(path: Path, unit: str | None) -> str:
         "[[masses]]": {"region": loaded, "mass": ""},
         "[[keep]]": {"region": held},
         "[[mirror]]": {"axis": "", "at": ""},
+        "[[limits]]": {"displacement": ""},
         "[manufacture]": {},
         "[optimize]": {"volume_fraction": ""},
         "[adapt]": {},
@@ -43,7 +44,7 @@ def starting_case(path: Path, unit: str | None) -> str:
     lines = [*_introduction(path, rows, bool(taken)), ""]
     for header, given in values.items():
         name = header.strip("[]")
-        is_idle = name in taken or name in ("masses", "keep", "mirror")
+        is_idle = name in taken or name in ("masses", "keep", "mirror", "limits")
         lines += [*_table(header, given, is_idle, dimension), ""]
     return "\n".join(lines)
 

@@ -7,7 +7,7 @@ from levity._design.rules.rule import Target
 from levity._mesh.simplex import TaggedMesh, compiled
 from levity._mesh.split import along, split_edges
 from levity._mesh.topology import unique_edges
-from levity._system.arrays import Floats, Indices, lengths
+from levity._system.arrays import Floats, Indices, as_indices, lengths
 
 # Lengths are in the spacings of the grid that the surface comes from.
 _OPENING_ROUNDS, _OPENING_EDGE = 12, 1.5
@@ -65,7 +65,7 @@ def _without_leaps(mesh: TaggedMesh, target: Target, least_depth: float) -> Tagg
 
 def _new_edges(mesh: TaggedMesh, known_vertices: int) -> Indices:
     edges = unique_edges(mesh.cells[mesh.cells.max(axis=1) >= known_vertices])
-    return edges[edges.max(axis=1) >= known_vertices]
+    return as_indices(edges[edges.max(axis=1) >= known_vertices])
 
 
 def _lengths(mesh: TaggedMesh, edges: Indices) -> Floats:

@@ -21,7 +21,7 @@ def coloured_patches(problem: Problem) -> list[tuple[Patch, Colour]]:
     supports = [(support.patch, SUPPORT) for support in problem.supports]
     held = {patch for patch, _ in supports}
     loaded = [load.patch for load in problem.loads if not load.patch.is_empty]
-    loaded += [patch for patch in problem.loaded_patches if patch not in held]
+    loaded += [patch for patch in problem.acting_patches if patch not in held]
     return supports + [(patch, LOAD) for patch in dict.fromkeys(loaded)]
 
 

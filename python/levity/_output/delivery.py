@@ -39,14 +39,19 @@ def verified_files(problem: Problem, part: SolvedPart) -> Iterator[tuple[str, by
         "stress": [stress[:, *_VTK_TENSOR_ORDER] for stress in part.stresses],
     }.items():
         fields |= by_load_case(name, problem.case_names, values)
+    fields |= {f"mode_{n}": in_space(mode.shape) for n, mode in enumerate(part.modes, 1)}
+    if part.buckling:
+        shapes = [in_space(mode.shape if mode else 0 * part.nodes.points) for mode in part.buckling]
+        fields |= by_load_case("buckling_mode", problem.case_names, shapes)
     yield "part.vtu", vtu_bytes(part.nodes.points, part.nodes.cells, fields)
     yield "part.inp", deck_bytes(problem, part)
 
 
 def design_png(final: FinalDesign) -> bytes:
     problem, state = final.run.problem, final.run.state
+    compliance = f"compliance {state.last.compliance:.4g}, " * problem.is_loaded
     caption = (
-        f"{final.status}: compliance {state.last.compliance:.4g}, "
+        f"{final.status}: {compliance}"
         f"volume fraction {state.last.volume_fraction:.3f}, {state.last.cells:,} cells"
     )
     image = draw_design(problem, state.mesh, final.surface)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from levity._case.units import UNIT_SYSTEMS, Units
+from levity._output.limit_figures import limit_figures
 from levity._part.verdicts.verdict import percent
 from levity._responses.stress import PERCENTILE, PERCENTILE_KEY
 
@@ -58,7 +59,7 @@ def verified_figures(summary: dict[str, Any]) -> dict[str, str]:
         return {"Not verified": summary["verification_error"] or "verification is switched off"}
     gap = f" ({verified['gap']:+.1%} from the optimizer's)" if "gap" in verified else ""
     bound = verified[PERCENTILE_KEY]
-    figures = {
+    figures = limit_figures(summary, units) | {
         "Verified compliance": f"{verified['compliance']:.5g}{units.work}{gap}",
         "Verified volume fraction": f"{verified['volume_fraction']:.4f}, in {verified['pieces']} "
         f"piece{'s' * (verified['pieces'] != 1)}",

@@ -25,16 +25,18 @@ from levity._output.figures import (
     unit_suffixes,
     verified_figures,
 )
+from levity._output.limit_figures import limit_unit
 from levity._output.markup import paragraphs, table
 from levity._output.plots import convergence_plots
 from levity._output.vtu import in_space
 from levity._part.surface import mirrored, whole_boundary
 from levity._part.verdicts.verdict import FORCED, SOUND, VIOLATING
+from levity._part.verification import SolvedPart
 from levity._physics.description import setup_rows
 from levity._problem.problem import Problem
 from levity._responses.stress import PERCENTILE, PERCENTILE_KEY
 from levity._responses.verified import Verified
-from levity._system.arrays import lengths
+from levity._system.arrays import Indices, lengths
 
 _ASSETS = Path(__file__).parent
 _FAULT_LEGEND = {
@@ -48,8 +50,9 @@ def report_bytes(final: FinalDesign, summary: dict[str, Any], title: str) -> byt
     run, verified = final.run, final.verified
     unverified = final.skin if run.problem.dimension == 3 else final.part.mesh  # 2D shows cells.
     figures = table(optimizer_figures(summary).items())
+    curves = convergence_plots(run.state.history, run.problem.limits)
     plots = (
-        f'<h2>Convergence</h2>\n<div class="columns">{convergence_plots(run.state.history)}</div>\n'
+        f'<h2>Convergence</h2>\n<div class="columns">{curves}</div>\n'
         '<p class="note">Dashed lines mark the mesh adaptations.</p>'
     )
     return _page(
@@ -148,6 +151,7 @@ def _model(
             ):
                 levels = _packed(np.rint(255 * np.minimum(1, values / (top or 1))), "u1")
                 fields.append({"label": label + suffix, "top": top, "levels": levels})
+        fields += _mode_fields(problem, verified.part, nodes, limit_unit("frequency", units))
         fields += _rule_fields(verified, shell, problem.dimension)
     wide = len(shell.points) > 0xFFFF
     return {
@@ -160,6 +164,25 @@ def _model(
         "tints": _packed(tints, "u1"),
         "fields": fields,
     }
+
+
+def _mode_fields(
+    problem: Problem, part: SolvedPart, nodes: Indices, hertz: str
+) -> list[dict[str, Any]]:
+    """Each shape's size, which is 1 at its largest."""
+    named = {f"Mode {n}: {mode.value:.5g}{hertz}": mode for n, mode in enumerate(part.modes, 1)}
+    for name, mode in zip(problem.case_names, part.buckling, strict=False):
+        if mode:
+            suffix = f", {name}" if len(problem.case_names) > 1 else ""
+            named[f"Buckling{suffix}: factor {mode.value:.4g}"] = mode
+    return [
+        {
+            "label": label,
+            "top": 1,
+            "levels": _packed(np.rint(255 * lengths(mode.shape[nodes])), "u1"),
+        }
+        for label, mode in named.items()
+    ]
 
 
 def _rule_fields(verified: Verified, shell: Shell, dimension: int) -> list[dict[str, Any]]:

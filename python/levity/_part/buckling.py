@@ -30,7 +30,8 @@ def buckling(problem: Problem, part: SolvedPart) -> Buckling:
     mesh, materials = compiled(part.mesh), problem.materials(part.mesh)
     start = random_shapes(_BLOCK, part.nodes.points.shape)
     modes: list[Mode | None] = [None] * len(part.displacements)
-    unsure, may_turn = set(), False
+    unsure: set[int] = set()
+    may_turn = False
     for each in parities(problem):
         site = Site(each, part.mesh, part.nodes)
         may_turn |= any(np.ptp(body.motions, axis=0).max() > 1e-6 for body in free_bodies(site))

@@ -4,7 +4,7 @@ from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh, vertex_mask
 from levity._physics.supports import SUPPORT_KINDS
 from levity._problem.problem import AXES, Elastic, Problem
 from levity._problem.selection import bounds_text
-from levity._problem.uses import Patch
+from levity._problem.uses import Limit, Patch
 
 
 def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]:
@@ -42,6 +42,7 @@ def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]
         rows.append(row(load.patch, effect + when(load.case)))
     rows += [row(point.patch, f"mass {point.mass:.5g}{_at(point.at)}") for point in problem.masses]
     rows += [row(patch, "moves as one rigid body") for patch in problem.rigid]
+    rows += [row(limit.patch, _limit_text(problem, limit)) for limit in problem.limits]
     for ref, name in ((KEPT_SOLID, "solid"), (KEPT_VOID, "void")):
         if share := mesh.volumes[mesh.roles == ref].sum() / problem.volume:
             place = bounds_text(mesh.points[mesh.vertices_of(ref)])
@@ -52,6 +53,15 @@ def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]
             place = bounds_text(mesh.points[vertex_mask(mesh, cells)])
             rows.append(("insert" if number else "material", _constants(material), place))
     return rows
+
+
+def _limit_text(problem: Problem, limit: Limit) -> str:
+    text = f"{limit.kind} at {'least' if limit.kind == 'frequency' else 'most'} {limit.value:g}"
+    if limit.direction:
+        text += f" along {_numbers(limit.direction)}"
+    if limit.radius:
+        text += f", averaged within {limit.radius:.4g}"
+    return text if limit.case is None else f"{text}, case {problem.case_names[limit.case]}"
 
 
 def _at(point: tuple[float, ...] | None) -> str:

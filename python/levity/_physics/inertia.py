@@ -89,7 +89,7 @@ def _following(point: Mass, site: Site) -> tuple[Indices, Floats]:
     np.add.at(weighted, places.reshape(shares.shape[:2]), shares)
     at_nodes = modes.at(site.nodes.points[nodes])[..., is_possible]
     inverse = np.linalg.pinv(np.einsum("ndm,ndk->mk", weighted, at_nodes), 1e-12)
-    at_point = modes.at(as_floats([point.at or centre]))[0][:, is_possible]
+    at_point = modes.at(as_floats(point.at or centre)[None])[0][:, is_possible]
     return nodes, as_floats(np.einsum("im,mk,ndk->ind", at_point, inverse, weighted))
 
 

@@ -3,22 +3,28 @@
 import numpy as np
 
 from levity._case.model import Case
-from levity._mesh.simplex import KEPT_SOLID, TaggedMesh
+from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh, diagonal
 from levity._physics.inertia import require_densities
 from levity._physics.loads import weight_loads
 from levity._physics.loads.spreading import Carrier
 from levity._physics.parities import free_bodies, parities
 from levity._physics.site import Site
 from levity._problem.problem import Problem
+from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._system.errors import InputError
+
+_LEAST_RADIUS = 1e-3  # of the domain's diagonal
 
 
 def check_limits(case: Case, problem: Problem, mesh: TaggedMesh) -> None:
     frequency = next((limit for limit in problem.limits if limit.kind == "frequency"), None)
     if frequency or case.output.modes:
-        check_vibration(problem, mesh, frequency.label if frequency else "output.modes")
+        _check_vibration(problem, mesh, frequency.label if frequency else "output.modes")
     if frequency:
         _require_held(problem, mesh, frequency.label)
+    for limit in problem.limits:
+        if limit.radius:
+            _check_radius(problem, mesh, limit.radius, limit.label)
     if problem.is_loaded:
         return
     for limit in problem.limits:
@@ -28,7 +34,7 @@ def check_limits(case: Case, problem: Problem, mesh: TaggedMesh) -> None:
         raise InputError("output.buckling: buckling needs a load. Add one.")
 
 
-def check_vibration(problem: Problem, mesh: TaggedMesh, label: str) -> None:
+def _check_vibration(problem: Problem, mesh: TaggedMesh, label: str) -> None:
     require_densities(problem, label)
     if not problem.material.density and not problem.masses:
         raise InputError(f"{label}: the part has no mass. Give material.density a value.")
@@ -36,6 +42,20 @@ def check_vibration(problem: Problem, mesh: TaggedMesh, label: str) -> None:
         carrier = Carrier.of(point.patch, Site.linear(problem, mesh))
         for way in np.delete(np.eye(problem.dimension), [m.axis for m in problem.mirrors], 0):
             carrier.require_lever(way, point.at, point.patch.label)
+
+
+def _check_radius(problem: Problem, mesh: TaggedMesh, radius: float, label: str) -> None:
+    if radius < (least := _LEAST_RADIUS * diagonal(mesh.points)):
+        raise InputError(
+            f"{label}.radius: {radius:g} is too small for any mesh of this domain to resolve. "
+            f"Give at least {1.01 * least:.3g}."
+        )
+    reach, points = ZONE_RADII * radius, mesh.points[np.unique(mesh.cells[mesh.roles != KEPT_VOID])]
+    if patch_distances(problem, mesh, points, reach).max() < reach:
+        raise InputError(
+            f"{label}: the zones within {ZONE_RADII} radii of {radius:.3g} round the supports and "
+            "loads would leave out the whole domain. Give a smaller radius."
+        )
 
 
 def _require_held(problem: Problem, mesh: TaggedMesh, label: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from levity import _core
 from levity._physics.stiffness import Loading, Stiffness
-from levity._system.arrays import Floats
+from levity._system.arrays import Floats, as_floats
 from levity._system.errors import LevityError
 from levity._system.memory import release_free_memory
 
@@ -75,14 +75,13 @@ class LinearSystem:
         self, chi: Floats, loading: Loading, memory: SolverMemory, tolerance: float | None
     ) -> Floats:
         """One more loading of a design that has been solved, with the levels that it had."""
+        guesses = [fields[0] for fields in memory.displacements]
+        tolerance = tolerance or _tolerance(float(chi.min()))
         with suppress(_core.SolveFailure):
-            stiffness, guesses = (
-                self.ready(chi, memory.setup_chi),
-                [u[0] for u in memory.displacements],
-            )
-            tolerance = tolerance or _tolerance(float(chi.min()))
+            stiffness = self.ready(chi, memory.setup_chi)
             return stiffness.solve(loading, guesses, tolerance, _MAX_ITERATIONS)[0]
-        return self.solve(chi, [loading], SolverMemory(), tolerance).memory.displacements[0][0]
+        afresh = self.solve(chi, [loading], SolverMemory(), tolerance)
+        return as_floats(afresh.memory.displacements[0][0])
 
     def solve(
         self, chi: Floats, loadings: list[Loading], memory: SolverMemory, tolerance: float | None

@@ -24,7 +24,8 @@ def tag(
     facet_refs = 1 + _combinations(numbered_faces(mesh, curved), on_facets)
     on_cells = [selection.cells for selection in selections.values() if selection.cells.any()]
     cell_refs = refs_per_use * _combinations(mesh.cell_refs, on_cells)
-    carriers = [use.patch for use in (*setup.loads, *setup.masses, *setup.limits)]
+    carriers = [load.patch for load in setup.loads] + [point.patch for point in setup.masses]
+    carriers += [limit.patch for limit in setup.limits]
     for patch in carriers + setup.rigid:
         if patch.label in selections:
             loaded = selections[patch.label].cells

@@ -59,8 +59,8 @@ def with_buckling(problem: Problem, verified: Verified, warnings: list[str]) -> 
     warnings += found.warnings
     if (factor := figures["buckling_factor"]) and factor < 1:
         warnings.append(
-            f"The part buckles at {factor:.3g} times its load. Give it a least thickness, a tighter "
-            "limit or more volume."
+            f"The part buckles at {factor:.3g} times its load. Give it a least thickness, "
+            "a tighter limit or more volume."
         )
     return replace(verified, part=part, figures=figures)
 

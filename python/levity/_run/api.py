@@ -46,20 +46,21 @@ def optimize(
     threads: int | None = None,
     overwrite: bool = False,
 ) -> Result:
-    """Find the stiffest part that a case's volume fraction allows.
+    """Find the lightest part that meets a case's limits, or the stiffest of its volume fraction.
 
     Args:
-        case: The problem. It needs `optimize.volume_fraction`.
+        case: The problem. It needs `limits`, `optimize.volume_fraction`, or both.
         out: A folder for checkpoints and results. Without it, nothing is written.
         callback: Gets each `Step`. An exception from it stops the run, with a checkpoint.
         threads: How many to use; all cores by default. The result does not depend on it.
         overwrite: Whether a run that `out` already holds may be replaced.
 
     Returns:
-        The result. A broken load path is no exception: check its `status`.
+        The result. A missed limit or a broken load path is no exception: check its `status`.
 
     Raises:
-        InputError: The case or its files are wrong, or `out` holds a run.
+        InputError: The case or its files are wrong, even the full domain misses a displacement
+            limit, or `out` holds a run.
         LevityError: The run failed.
     """
     return run_case(_checked(case), _path(out), overwrite, threads, _Caller(callback))

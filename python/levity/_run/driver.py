@@ -63,6 +63,7 @@ def _iterate(
     fresh: bool,
 ) -> Run:
     """Whatever stops the loop, a callback's exception included, its last whole step is kept."""
+    watcher.begin(run.problem)
     try:
         if recorder:
             recorder.checkpoint(run)

@@ -28,6 +28,9 @@ class Watcher:
     def warn(self, text: str) -> None:
         pass
 
+    def begin(self, problem: Problem) -> None:
+        """Before the first step that it hears of."""
+
     def step(self, step: Step) -> None:
         pass
 

@@ -1,1 +1,1 @@
-"""Steering a run by limits, as docs/limits.md describes it."""
+"""Steering a run by limits, as docs/lightest.md describes it."""

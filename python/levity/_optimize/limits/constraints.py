@@ -47,7 +47,8 @@ class Constraints:
     def ratios(self, design: SolvedDesign, memories: Memories) -> tuple[Ratios, Memories]:
         rows, remembered = [], []
         for constraint, memory in zip(self._all, memories or [{}] * len(self._all), strict=True):
-            *values, memory = constraint.estimate(design, memory)
+            value, guide, memory = constraint.estimate(design, memory)
+            values = value, constraint.smooth(design, memory), guide
             rows.append([constraint.ratio(constraint.limit, value) for value in values])
             remembered.append(memory)
         return Ratios(*zip(*rows, strict=True)), tuple(remembered)

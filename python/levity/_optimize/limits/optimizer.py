@@ -23,6 +23,7 @@ from levity._responses.verified import Verified
 from levity._system.clock import Clock
 
 _LEAST_RAMP = 10  # steps
+_SIMP_NEAR = 0.1  # Farther from its aim, it gets twice the ramp.
 _GREY_STEPS, _SIMP_RAMP = 25, 60  # SIMP's volume is held for the first, and steered from then on.
 
 
@@ -99,7 +100,7 @@ class LimitOptimizer(Optimizer):
         if has_reserve:
             steering = replace(steering, error=steering.error + math.log(reached / steering.target))
         if self.settings.optimize.method == "simp":
-            if step >= _SIMP_RAMP and abs(steering.error) < 0.1 or step >= 2 * _SIMP_RAMP:
+            if step >= _SIMP_RAMP * (1 if abs(steering.error) < _SIMP_NEAR else 2):
                 steering = replace(steering, arrival=steering.arrival or step)
             return (
                 steering if step < _GREY_STEPS else steering.towards_limits(reached, self._tuning)

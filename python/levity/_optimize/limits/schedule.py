@@ -1,7 +1,6 @@
 """The schedule under limits: the ramp ends where they say, and only a check ends the run."""
 
 import math
-import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,8 +10,6 @@ from levity._optimize.limits.tuning import Tuning, is_local, tuning_for
 from levity._optimize.schedule import Schedule
 from levity._problem.problem import Problem
 from levity._responses.limits import LIMIT_KINDS
-
-T = lambda k, v: float(os.environ.get(k, v))
 
 _FAR_OFF = 1000  # steps, for a ramp whose end is not known yet
 _FIRST_MESH_AGE = 20  # steps after the ramp

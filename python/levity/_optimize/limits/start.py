@@ -1,4 +1,4 @@
-"""What the limits say before the first step: whether they can hold, and about how much they take."""
+"""What the limits say before the first step: whether they can hold, and what they may take."""
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from levity._part.verification import solve_part
 from levity._physics.loads import weight_loads
 from levity._physics.solver import ElasticSolver, Solved
 from levity._problem.problem import Problem
-from levity._responses.limits import LIMIT_KINDS, DisplacementLimit
+from levity._responses.limits import LIMIT_KINDS
 from levity._responses.limits.constraint import SolvedDesign
+from levity._responses.limits.displacement import DisplacementLimit
 from levity._system.arrays import as_floats
 from levity._system.errors import InputError
 

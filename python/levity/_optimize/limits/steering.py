@@ -147,7 +147,7 @@ class Steering:
         if not self.smooth:
             return self.merits[-1] if self.merits else 1
         terms = zip((*self.weights, 1), smooth, self.smooth, strict=True)
-        return self.merits[-1] * math.prod((now / before) ** w for w, now, before in terms)
+        return self.merits[-1] * math.prod(math.pow(now / before, w) for w, now, before in terms)
 
     def on_ramp(self, step: int, error: float, may_arrive: bool, tuning: Tuning) -> "Steering":
         """The volume falls until a limit is near."""

@@ -1,12 +1,9 @@
 """The constants of the steering. A *ratio* is 1 at a limit, and above 1 where it is missed."""
 
-import os
 from dataclasses import dataclass, replace
 
 from levity._problem.problem import Problem
 from levity._responses.limits import LIMIT_KINDS
-
-T = lambda k, v: float(os.environ.get(k, v))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +24,12 @@ class Tuning:
     integral: float = 0.3
     proportional: float = 3.0
     least_multiplier: float = 1e-3  # of the largest
-    # The share of its weight that a limit leaves to the compliance, which holds what no limit
-    # looks after. A local one leaves more, and on the ramp nearly all: it would lead the layout astray.
+
+    # The share of its weight that a limit leaves to the compliance, which holds what no limit looks
+    # after. It takes the next for a load case that has none, and each time that the part breaks.
     compliance_shares: tuple[float, ...] = (0.02, 0.1, 0.3)
-    local_shares: tuple[float, float] = (T("F0", 0.9), T("F", 0.12))
+    # The same for a local limit: on the ramp, where it would lead the layout astray, and after it.
+    local_shares: tuple[float, float] = (0.9, 0.12)
 
     median_steps: int = 1  # over which ratios are taken
     pace: float = 1.0  # after the ramp
@@ -49,7 +48,7 @@ _LOCAL = replace(
     least_ratio=0.97,
     median_steps=7,
     least_multiplier=1e-2,
-    pace=T("PACE", 0.5),
+    pace=0.5,
     check_lag=10,
     check_wait=15,
     most_checks=16,

@@ -26,7 +26,6 @@ class Estimate(NamedTuple):
     """Of the response, in its own unit."""
 
     value: float  # the worst place or mode, as it is verified
-    smooth: float  # the differentiable stand-in for that
     guide: float  # what a shape that has been given time can reach at this volume
     memory: Memory
 
@@ -59,10 +58,14 @@ class Constraint(ABC):
         """The memory is empty at first."""
 
     @abstractmethod
+    def smooth(self, design: SolvedDesign, memory: Memory) -> float:
+        """A differentiable stand-in for the value, given the memory from `estimate`."""
+
+    @abstractmethod
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal
     ) -> tuple[Sensitivity, Memory]:
-        """Of the logarithm of the smooth value's ratio, given the memory from `estimate`."""
+        """Of the logarithm of the smooth value's ratio."""
 
     def tempered(
         self, exact: Sensitivity, design: SolvedDesign, memory: Memory, removal: Removal

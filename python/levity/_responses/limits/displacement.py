@@ -21,9 +21,11 @@ class DisplacementLimit(Constraint):
     name = "displacement"
 
     def estimate(self, design: SolvedDesign, memory: Memory) -> Estimate:
-        _, counted = self._counted(design)
-        largest = float(lengths(counted).max())
-        return Estimate(largest, _norm(lengths(counted)), largest, memory)
+        largest = float(lengths(self._counted(design)[1]).max())
+        return Estimate(largest, largest, memory)
+
+    def smooth(self, design: SolvedDesign, memory: Memory) -> float:
+        return _norm(lengths(self._counted(design)[1]))
 
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal

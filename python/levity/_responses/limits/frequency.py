@@ -48,10 +48,12 @@ class FrequencyLimit(Constraint):
             mass = inertia.of_design(design.mass)
             shapes.append(largest_eigenpairs(stiffness, mass, start, _BLOCK, _ACCURACY).shapes)
         memory = {_MODES: as_floats(np.transpose(shapes, (2, 0, 1, 3)))}
+        lowest = _frequency(self._modes(design, memory)[1].max())
+        return Estimate(lowest, lowest, memory)
+
+    def smooth(self, design: SolvedDesign, memory: Memory) -> float:
         _, values = self._modes(design, memory)
-        smooth = values.max() * ((values / values.max()) ** _POWER).sum() ** (1 / _POWER)
-        lowest = _frequency(values.max())
-        return Estimate(lowest, _frequency(smooth), lowest, memory)
+        return _frequency(values.max() * ((values / values.max()) ** _POWER).sum() ** (1 / _POWER))
 
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal
@@ -70,12 +72,11 @@ class FrequencyLimit(Constraint):
 
     def _modes(self, design: SolvedDesign, memory: Memory) -> tuple[list[Floats], Floats]:
         """The shapes of all parities, and each one's 1/ω²."""
-        shapes, values = [], []
+        pairs = []
         for inertia, own in zip(self._inertias, memory[_MODES].transpose(1, 2, 0, 3), strict=True):
             mass = inertia.of_design(design.mass)
-            shapes += [as_floats(shape) for shape in own]
-            values += [inner(shape, mass(shape)) for shape in shapes[len(values) :]]
-        return shapes, as_floats(values)
+            pairs += [(shape, inner(shape, mass(shape))) for shape in map(as_floats, own)]
+        return [shape for shape, _ in pairs], as_floats([value for _, value in pairs])
 
     @classmethod
     def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:

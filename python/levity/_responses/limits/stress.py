@@ -4,8 +4,6 @@ The design follows a p-norm of the cells' stresses, with a modest p. What that l
 gathers *heat* from step to step, a local multiplier that raises its weight until it is level.
 """
 
-import os
-
 import numpy as np
 
 from levity import _core
@@ -29,19 +27,15 @@ from levity._responses.limits.stress_model import StressModel
 from levity._responses.response import Figures
 from levity._system.arrays import Floats, as_floats, inner
 
-T = lambda k, v: float(os.environ.get(k, v))
-
 _HEAT, _GAIN = "heat", "gain"
 # With a higher power the weights would lie in a skin that is thinner than the level set's
 # interface, whose gain would then point the wrong way.
 _POWER = 6
 # Heat grows at the full rate at the peak, stays at a share of the peak, and falls below that.
-_HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = T("HK", 0.1), 0.9, 0.5, T("HM", 5)
-_RAW_SHARE = T(
-    "RAW", 0.6
-)  # of a cell's own stress, which heats a notch too sharp for the mean to see
+_HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = 0.1, 0.9, 0.5, 5
+_RAW_SHARE = 0.6  # of the unaveraged stress, which heats a notch too sharp for the mean to see
 # The stress that this percentage of the volume stays below, and the peak that a shape comes to.
-_BULK, _PEAK_PER_BULK = 95, {2: T("G", 1.15), 3: T("G", 1.6)}
+_BULK, _PEAK_PER_BULK = 95, {2: 1.15, 3: 1.6}
 _MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
 _INERTIA = 0.5  # the share of the last step's gain that is kept
 _ZONE_STIFFENING = 0.7  # of the compliance's gain
@@ -71,7 +65,7 @@ class StressLimit(Constraint):
         memory = {**memory, _HEAT: heat}
         bulk = np.percentile(means, _BULK, weights=volumes, method="inverted_cdf")
         guide = float(_PEAK_PER_BULK[self.mesh.dimension] * bulk)
-        return Estimate(peak, self.smooth(design, memory), guide, memory)
+        return Estimate(peak, guide, memory)
 
     def smooth(self, design: SolvedDesign, memory: Memory) -> float:
         squares, terms = self._terms(design, memory)

@@ -60,9 +60,8 @@ class StressModel:
     def spread(self, values: Floats, volumes: Floats) -> Floats:
         """The mean over the material round each vertex that has some."""
         totals = self._kernel @ volumes
-        return np.divide(
-            self._kernel @ (values * volumes), totals, values.copy(), where=volumes > 0
-        )
+        sums = self._kernel @ (values * volumes)
+        return as_floats(np.divide(sums, totals, values.copy(), where=volumes > 0))
 
     def widened(self, values: Floats, least: float) -> Floats:
         """Each value lifts those round it, less and less towards `least`."""
