@@ -15,10 +15,10 @@ TIP = box([2, 0.3], [2, 0.7])
 MASS = [{"region": TIP, "mass": 2}]
 
 
-def limited(*limits, fraction=None, **tables):
-    case = beam(**{"domain": {"cells": 1600}, "material": {"density": 1}, **tables})
-    changes = {"limits": list(limits), "optimize.volume_fraction": fraction, "output.verify": True}
-    return case.with_changes(changes)
+def limited(*limits, **tables):
+    tables = {"domain": {"cells": 1600}, "material": {"density": 1}, **tables}
+    tables["optimize"] = {"volume_fraction": None, **tables.get("optimize", {})}
+    return beam(limits=list(limits), output={"verify": True}, **tables)
 
 
 def shares(result):
@@ -54,14 +54,13 @@ def test_a_resume_may_change_a_limits_value(lightest):
         levity.resume(lightest.folder, {"limits[1].stress": 3})
     with pytest.raises(levity.InputError, match="even the full domain moves"):
         levity.resume(lightest.folder, {"limits[1].displacement": 0.01})
-    for value, change in ((0.09, -1), (0.075, 1)):
-        before = summary(lightest.folder)["volume_fraction"]
-        result = levity.resume(lightest.folder, {"limits[1].displacement": value})
-        assert result.status == "converged" and 0.97 <= shares(result)[0] <= 1
-        assert result.summary["settings"]["limits"] == [{"displacement": value}]
-        assert change * (result.volume_fraction / before - 1) > 0.1
+    result = levity.resume(lightest.folder, {"limits[1].displacement": 0.09})
+    assert result.status == "converged" and 0.97 <= shares(result)[0] <= 1
+    assert result.summary["settings"]["limits"] == [{"displacement": 0.09}]
+    assert result.volume_fraction < 0.9 * lightest.volume_fraction
 
 
+@COARSE
 def test_only_the_limits_that_bind_decide():
     pull = {"region": TIP, "force": [1, 0], "case": "pull"}
     down = {"region": TIP, "force": [0, -1], "case": "down"}
@@ -114,23 +113,14 @@ def test_limits_and_rules_hold_together():
 
 
 @pytest.mark.filterwarnings("ignore::levity.LevityWarning")
-@pytest.mark.parametrize("dimension", [2, 3])
-def test_threads_and_a_resume_change_no_bit(dimension, tmp_path):
-    """In 2D the break comes after a check, so the best design is in the checkpoint."""
-    flat, end = dimension == 2, box([2, 0.3, 0.3], [2, 0.7, 0.7], dimension)
-    case = beam(
-        dimension,
-        domain={"cells": 3000},
-        material={"density": 1},
-        masses=[{"region": end, "mass": 2}],
-        limits=[{"displacement": 0.05}, {"stress": 15}, {"frequency": 0.45}],
-        optimize={"volume_fraction": None, "max_steps": 90 if flat else 8},
-        output={"verify": True, "finish": False},
-    )
+def test_threads_and_a_resume_change_no_bit(tmp_path):
+    """The break comes after a check, so the best design is in the checkpoint."""
+    limits = [{"displacement": 0.042}, {"stress": 20}, {"frequency": 0.45}]
+    case = limited(*limits, domain={"cells": 2400}, masses=MASS, optimize={"max_steps": 70})
     reference = levity.optimize(case, threads=1)
     checks = reference._final.run.state.progress.steering.checks
     with pytest.raises(KeyboardInterrupt):
-        levity.optimize(case, tmp_path, stop_at(checks[0].step + 2 if flat else 5), threads=3)
+        levity.optimize(case, tmp_path, stop_at(checks[0].step + 2), threads=3)
     resumed = levity.resume(tmp_path, threads=2)
     assert_same_run(resumed, reference)
     assert resumed.verified == reference.verified

@@ -13,7 +13,7 @@ from levity._problem.uses import Numbers
 _MOST_ERROR, _MOST_PUSH = 0.5, 0.2  # of ln(ratio / worst), for the two terms
 _HURT = 1.02  # times the least ratio so far. Till then, less material may yet be better.
 _MOST_LEAD = 1.03  # of the target over the design's volume, either way
-_GAP_RANGE = (0.2, 5.0)
+_MOST_GAP, _GAP_GROWTH = 5.0, 1.2
 _AS_GOOD = 0.005
 _LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
 _MOST_BELIEVED = (1.0, 1.0, 1.0, 1.04, 1.15)  # at the first checks, and from then on
@@ -172,7 +172,9 @@ class Steering:
     def with_check(self, check: Check, tuning: Tuning) -> "Steering":
         if not check.ratios:
             return replace(self, checks=(*self.checks, check))
-        gaps = tuple(np.clip(np.divide(check.ratios, self.modelled), *_GAP_RANGE).tolist())
+        # A smooth response's gap leaps only where a member is about to break, which will pass.
+        most = np.where(self.is_local, _MOST_GAP, np.multiply(self.gaps, _GAP_GROWTH))
+        gaps = tuple(np.clip(np.divide(check.ratios, self.modelled), 1 / _MOST_GAP, most).tolist())
         check, error = replace(check, gaps=gaps), math.log(check.worst / tuning.aim)
         return replace(self, checks=(*self.checks, check), gaps=gaps, error=error, guiding=check)
 

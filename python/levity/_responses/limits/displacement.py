@@ -13,7 +13,9 @@ from levity._responses.limits.constraint import Constraint, Estimate, Memory, So
 from levity._responses.response import Figures
 from levity._system.arrays import Floats, Indices, as_floats, as_indices, inner, lengths
 
-_POWER = 32  # of the norm that stands in for the largest
+# Of the norm that stands in for the largest. With more, the gain would jump from place to place.
+_POWER = 12
+_LEAST_STIFFENING = 0.15  # of the compliance's gain
 _BOUND_SHARE = 1 / 3
 
 
@@ -42,7 +44,8 @@ class DisplacementLimit(Constraint):
     ) -> tuple[Sensitivity, Memory]:
         """A place that is cut loose does not move at all, which the exact gain would go for.
 
-        So the gain of √(uᵀKu · vᵀKv), which bounds the displacement, is blended in.
+        So the gain of √(uᵀKu · vᵀKv), which bounds the displacement, is blended in. And each
+        member keeps some gain, even one whose load happens to work against the worst displacement.
         """
         fields = design.displacements[self.case], as_floats(memory[ADJOINTS][:, 0])
         forms = [strain_form(self.solver.site, field, removal) for field in fields]
@@ -52,6 +55,7 @@ class DisplacementLimit(Constraint):
         balance = math.sqrt(adjoint / own)
         bound = (balance * forms[0] + forms[1] / balance) / 2
         blend = exact.to_stiffness + _BOUND_SHARE * (bound - exact.to_stiffness)
+        blend = np.maximum(blend, _LEAST_STIFFENING * balance * forms[0])
         return Sensitivity(blend, exact.scale, exact.to_mass), memory
 
     def _counted(self, design: SolvedDesign) -> tuple[Indices, Floats]:
