@@ -20,6 +20,7 @@ class OptimizeSettings:
     characteristic: str
     solver: str
     expected_fraction: float | None = None  # not a key: a guess at what the limits will take
+    tau_follows_volume: bool = False  # not a key: whether τ shrinks as the part gets thin
 
     @property
     def fraction(self) -> float:

@@ -12,9 +12,15 @@ from levity._physics.sensitivity import Removal, Sensitivity
 from levity._system.arrays import Floats, Mask, as_floats, inner
 
 _FULL_STEP_FRACTION = 0.2  # the least volume fraction that takes the whole of dt
+_FULL_TAU_FRACTION = 0.25  # Below it, the usual τ would diffuse the bracing away.
 _MOST_SWELLING = 0.02  # of φ, in a step
 _LEAST_PRICE = 0.2  # of the mean gain in the solid
 _MOST_COST = 2  # in prices. With more, a member that carries little but itself thins to a hair.
+
+
+def strut_thinness(volume_fraction: float, dimension: int) -> float:
+    """The factor on the default τ."""
+    return math.pow(min(1, volume_fraction / _FULL_TAU_FRACTION), 1 / (dimension - 1))
 
 
 class LevelSet(Method):
@@ -22,12 +28,19 @@ class LevelSet(Method):
     at_kept_solid, at_kept_void = 0.01, -0.01  # At ±1 the diffusion would give a region a margin.
     removal = Removal.AS_A_HOLE
 
-    _kept: tuple[float, _core.Evolution] | None = None
+    _kept: tuple[tuple[float, float], _core.Evolution] | None = None
 
-    def _evolution(self, dt: float) -> _core.Evolution:
-        if self._kept is None or self._kept[0] != dt:
-            self._kept = dt, _core.Evolution(compiled(self.mesh), self.settings.optimize.tau, dt)
+    def _evolution(self, tau: float, dt: float) -> _core.Evolution:
+        if self._kept is None or self._kept[0] != (tau, dt):
+            self._kept = (tau, dt), _core.Evolution(compiled(self.mesh), tau, dt)
         return self._kept[1]
+
+    def _tau(self, volume: float) -> float:
+        settings = self.settings.optimize
+        if not settings.tau_follows_volume:
+            return settings.tau
+        thinness = strut_thinness(volume / self.problem.volume, self.mesh.dimension)
+        return settings.tau * round(thinness, 2)  # Each new value costs a factorization.
 
     @property
     def _nodal(self) -> bool:
@@ -50,7 +63,7 @@ class LevelSet(Method):
     def improve(
         self, field: Floats, shares: Floats, sensitivity: Sensitivity, goal: Goal
     ) -> Floats:
-        evolution = self._evolution(self._time_step(goal.volume, goal.pace))
+        evolution = self._evolution(self._tau(goal.volume), self._time_step(goal.volume, goal.pace))
         evolved = evolution.advance(field, self._gains(shares, sensitivity))
         # Under a budget, the multiplier θ is not negative.
         return self._shifted(evolved, goal.volume, -_MOST_SWELLING if goal.may_swell else 0)

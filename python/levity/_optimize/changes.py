@@ -59,6 +59,8 @@ def apply_changes(run: Run, changes: Mapping[str, Any]) -> Run:
     has_new_fraction = case.optimize.volume_fraction != old["volume_fraction"]
     if case.optimize.tau is None and has_new_fraction:
         names.add("tau")  # Its default follows the fraction.
+    if "tau" in names:
+        names.add("tau_follows_volume")
     values = old | {name: new[name] for name in names}
     progress, last, best = run.state.progress, run.state.last, run.state.best
     has_new_limits = problem.limits != run.problem.limits

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from levity._case.model import Case, has_vibration
 from levity._case.settings import Settings
+from levity._design.levelset import strut_thinness
 from levity._mesh.simplex import UNIT_CELL
 from levity._optimize.ramp import RAMP_STEPS, Ramp
 from levity._problem.domain import FIRST_CELLS, thin_refinement
@@ -15,7 +16,6 @@ from levity._system.limits import MAX_CELLS, require_room
 _TAU_PER_SQUARED_THICKNESS, _TAU_FOR_OVERHANG = 0.12, 3
 _TAU_FOR_SYMMETRY = 0.6  # A mean of gains is smoother than each.
 _USUAL_MODES = 3
-_FULL_TAU_FRACTION = 0.25  # Below it, the usual τ would diffuse the bracing away.
 
 
 class _Defaults(NamedTuple):
@@ -44,7 +44,8 @@ def resolve(
         too_coarse |= thin_refinement(fraction) * FIRST_CELLS[dimension] > 1.5 * max(
             first_cells, FIRST_CELLS[dimension]
         )
-    thinness = min(1, fraction / _FULL_TAU_FRACTION) ** (1 / (dimension - 1))  # of a strut
+    is_steered = case.optimize.volume_fraction is None and not problem.rules
+    thinness = 1 if is_steered else strut_thinness(fraction, dimension)
     is_grey = case.optimize.method == "simp"  # and so at its volume from the start
     ramp_steps = RAMP_STEPS if is_grey else Ramp(1, fraction).steps
     defaults = {
@@ -56,6 +57,7 @@ def resolve(
         "atol": 5e-3 if case.adapt.schedule == "paper" else 0.05,
         "start": ramp_steps + 20 if case.optimize.volume_fraction else 0,
         "expected_fraction": expected,
+        "tau_follows_volume": is_steered and case.optimize.tau is None,
         "refine_first": too_coarse and case.adapt.schedule == "auto" and case.adapt.start is None,
         "every": _DEFAULTS[dimension].every,
     }

@@ -21,6 +21,8 @@ _SUSPECT = 0.1  # of the largest load's forces; a load above it is spared the so
 # Shares of the solid domain's compliance: below the first a load is faint, and then counts for the
 # second. A member's section goes with the square root; under a tenth, it breaks again and again.
 _FAINT_SHARE, _GIVEN_SHARE = 3e-4, 1e-2
+# Under limits, a load below these has a case of its own too, which holds it without any weight.
+_WEAK, _WEAK_SHARE = 0.3, 0.05
 _IDLE_SHARE = 1e-24  # as of a load on held nodes
 
 
@@ -44,7 +46,13 @@ def with_faint_loads(
                 f"{load.patch.label} is tiny beside the other loads, so it was given more weight "
                 "in the layout, to earn a member. All figures are for the loads as given."
             )
+        elif problem.limits and _IDLE_SHARE < share < _WEAK_SHARE and _has_company(problem, number):
+            faint.append(FaintLoad(number, 0))
     return replace(problem, faint_loads=tuple(faint), notes=(*problem.notes, *notes))
+
+
+def _has_company(problem: Problem, number: int) -> bool:
+    return sum(load.case == problem.loads[number].case for load in problem.loads) > 1
 
 
 def _suspects(problem: Problem, mesh: TaggedMesh) -> list[int]:
@@ -62,5 +70,6 @@ def _suspects(problem: Problem, mesh: TaggedMesh) -> list[int]:
         forces = load_forces(problem.loads[number], site)[None]
         return not any(body.driven for body in loose_bodies(site, restraints, forces))
 
-    small = [number for number, size in enumerate(sizes) if 0 < size < _SUSPECT * max(sizes)]
+    most = (_WEAK if problem.limits else _SUSPECT) * max(sizes)
+    small = [number for number, size in enumerate(sizes) if 0 < size < most]
     return [n for n in small if not problem.loads[n].patch.is_empty and is_held(n)]

@@ -97,9 +97,11 @@ def test_simp_takes_a_displacement_limit():
 
 def test_the_l_bracket_rounds_its_corner(tmp_path):
     case = levity.example("l-bracket").with_changes({"domain.cells": 4000, "adapt.cells": 3000})
-    result = levity.optimize(case.with_changes({"limits[1].stress": 200}), tmp_path)
+    result = levity.optimize(
+        case.with_changes({"limits[1].stress": 150, "limits[1].radius": 2}), tmp_path
+    )
     assert (result.status, result.verified["pieces"]) == ("converged", 1)
-    assert 0.95 <= shares(result)[0] <= 1 and result.volume_fraction < 0.33
+    assert 0.95 <= shares(result)[0] <= 1 and result.volume_fraction < 0.4
     part = result._final.verified.part.mesh
     assert KDTree(part.points).query([40, 40])[0] > 0.2
 

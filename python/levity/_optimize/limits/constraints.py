@@ -1,9 +1,10 @@
 """All of a problem's limits on one mesh: their ratios, and the gain that they ask for together."""
 
-from collections.abc import Sequence
+import math
+from typing import NamedTuple
 
 from levity._optimize.limits.steering import Ratios
-from levity._physics.sensitivity import Removal, Sensitivity, hole_factor
+from levity._physics.sensitivity import Removal, Sensitivity, compliance_sensitivity, hole_factor
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit, Numbers
@@ -14,6 +15,14 @@ from levity._system.arrays import inner
 Memories = tuple[Memory, ...]  # one for each constraint
 
 _NEGLIGIBLE = 2e-3  # of the weight: such a constraint is spared its adjoint
+
+
+class Weights(NamedTuple):
+    """Of the gains in one step."""
+
+    constraints: list[float]
+    compliance: float
+    holding: float  # for the compliance of each load case on its own, however small its loads
 
 
 def constraints_of(problem: Problem) -> list[tuple[Limit, int]]:
@@ -57,18 +66,31 @@ class Constraints:
         self,
         design: SolvedDesign,
         memories: Memories,
-        weights: Sequence[float],
+        weights: Weights,
         compliance: Sensitivity,
         removal: Removal,
     ) -> tuple[Sensitivity, Memories]:
-        """The last weight is that of the compliance, in whose units the sum is."""
-        work = inner(compliance.to_stiffness, design.chi * self.solver.site.mesh.volumes)
-        size = compliance.scale * work / hole_factor(self.solver.site, removal) or 1
-        total, remembered = compliance.times(weights[-1]), []
-        for constraint, memory, weight in zip(self._all, memories, weights[:-1], strict=True):
+        """In the units of the compliance's."""
+        site, remembered = self.solver.site, []
+        size = self._size(compliance, design, removal) or 1
+        total = compliance.times(weights.compliance)
+        for case, displacement in enumerate(design.displacements if weights.holding else ()):
+            own = compliance_sensitivity(site, case, displacement, removal)
+            total += own.times(
+                weights.holding * size / (self._size(own, design, removal) or math.inf)
+            )
+        for constraint, memory, weight in zip(
+            self._all, memories, weights.constraints, strict=True
+        ):
             if weight > _NEGLIGIBLE:
                 exact, memory = constraint.sensitivity(design, memory, removal)
                 tempered, memory = constraint.tempered(exact, design, memory, removal)
                 total += tempered.times(weight * size)
             remembered.append(memory)
         return total, tuple(remembered)
+
+    def _size(self, compliance: Sensitivity, design: SolvedDesign, removal: Removal) -> float:
+        """About uᵀKu. Over it, a compliance's sensitivity is that of its logarithm."""
+        site = self.solver.site
+        work = inner(compliance.to_stiffness, design.chi * site.mesh.volumes)
+        return compliance.scale * work / hole_factor(site, removal)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from levity._optimize.limits.constraints import constraints_of
+from levity._optimize.limits.constraints import Weights
 from levity._optimize.limits.steering import Check, Steering
 from levity._optimize.limits.tuning import Tuning, is_local, tuning_for
 from levity._optimize.schedule import Schedule
@@ -16,6 +16,7 @@ _FIRST_MESH_AGE = 20  # steps after the ramp
 # A peak never settles, so it gets a number of meshes, and more while the volume outgrows them.
 _LOCAL_MESHES, _OUTGROWN = {2: (4, 12), 3: (2, 5)}, 0.07
 _PATIENT_CHECKS = {2: 9, 3: 3}
+_REPEAT_STEPS, _AS_SETTLED = 40, 0.01
 _STALLED_STEPS, _PROGRESS = 60, 0.01
 _AT_BOUND, _NEARLY_MET = 1e-3, 1.08
 _COLLAPSE = 1.3  # times the best check's ratio: a member has broken
@@ -52,28 +53,22 @@ class LimitSchedule(Schedule):
         return super().pace / (1 + self.steering.retreats)
 
     @property
-    def weights(self) -> list[float]:
-        """Of the next step's gains: each constraint's, and last the compliance's."""
+    def weights(self) -> Weights:
         steering, (early, late) = self.steering, self._tuning.local_shares
         youth = min(1, max(0, 1 - self.steps_past_ramp / _FIRST_MESH_AGE))
-        shares = {True: late + youth * (early - late), False: 0.0}
-        shares = {is_local: max(share, self._holding_share) for is_local, share in shares.items()}
+        shares = {True: late + youth * (early - late), False: self._tuning.compliance_share}
         pairs = zip(steering.is_local, steering.weights, strict=False)
         weights = [(1 - shares[is_local]) * weight for is_local, weight in pairs]
-        return [*weights, 1 - sum(weights)]
+        return Weights(weights, 1 - sum(weights), self._holding_weight)
 
     @property
-    def _holding_share(self) -> float:
-        """It grows each time that the load path breaks."""
-        cases = {
-            case
-            for limit, case in constraints_of(self.problem)
-            if LIMIT_KINDS[limit.kind].has_load_cases
-        }
-        is_covered = len(cases) == len(self.problem.case_names)
-        breaks = sum(not check.ratios for check in self.steering.checks)
-        shares = self._tuning.compliance_shares
-        return shares[min(breaks + (not is_covered), len(shares) - 1)]
+    def _holding_weight(self) -> float:
+        """A load that no limit is near would get a hair, which breaks and grows back for ever."""
+        cases = len(self.problem.steering_weights)
+        is_watched = any(LIMIT_KINDS[limit.kind].has_load_cases for limit in self.problem.limits)
+        breaks = sum(not check.ratios for check in self.steering.checks) + self.steering.retreats
+        needs = min(breaks + (cases > 1 or not is_watched), self._tuning.most_holdings)
+        return needs * self._tuning.holding / max(1, cases / self._tuning.most_holdings)
 
     @cached_property
     def _ramp_end(self) -> int:
@@ -180,10 +175,10 @@ class LimitSchedule(Schedule):
         return steering
 
     def _is_final(self, best: Check, steering: Steering) -> bool:
-        if best.worst > 1 or not self._is_at_rest:
+        if best.worst > 1 or not (self._is_at_rest or _repeats_itself(steering.checks)):
             return False
         if self._is_lightest:
-            return best is steering.checks[-1] or is_local(self.problem)
+            return steering.checks[-1].worst <= 1 or is_local(self.problem)
         return best.worst >= self._tuning.least_ratio and not self._is_improving(steering)
 
     def _is_improving(self, steering: Steering) -> bool:
@@ -212,3 +207,15 @@ class LimitSchedule(Schedule):
         new = min(c.worst for c in steering.checks if c.step > last.step - _STALLED_STEPS)
         is_near = is_local(self.problem) and new < _NEARLY_MET
         return bool(old) and (1 - _PROGRESS) * min(old) < new < math.inf and not is_near
+
+
+def _repeats_itself(checks: tuple[Check, ...]) -> bool:
+    """Whether two checks far apart found the same part, though the design flickers between them."""
+    if len(checks) < 2 or checks[-1].step - checks[-2].step < _REPEAT_STEPS:
+        return False
+    before, last = checks[-2:]
+    return (
+        before.is_met
+        and last.is_met
+        and abs(last.cost - before.cost) < _AS_SETTLED * abs(last.cost)
+    )

@@ -25,9 +25,12 @@ class Tuning:
     proportional: float = 3.0
     least_multiplier: float = 1e-3  # of the largest
 
-    # The share of its weight that a limit leaves to the compliance, which holds what no limit looks
-    # after. It takes the next for a load case that has none, and each time that the part breaks.
-    compliance_shares: tuple[float, ...] = (0.02, 0.1, 0.3)
+    # The weight of each load case's own compliance, which earns it about that share of the volume.
+    # It is added again each time that the part breaks.
+    holding: float = 0.08
+    most_holdings: int = 4
+
+    compliance_share: float = 0.02  # of its weight, that a limit leaves to the compliance
     # The same for a local limit: on the ramp, where it would lead the layout astray, and after it.
     local_shares: tuple[float, float] = (0.9, 0.12)
 
