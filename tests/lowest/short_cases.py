@@ -39,6 +39,12 @@ result = levity.resume("short", {"optimize.max_steps": 500})
 assert result.status == "converged"
 assert 30.5 < result.verified["compliance"] < 31.5
 
+limits = [{"stress": 160}, {"frequency": 500}]
+changes = {"limits": limits, "domain.cells": 2000, "optimize.max_steps": 3, "output.buckling": True}
+assert levity.optimize(levity.example("l-bracket").with_changes(changes)).verified["limits"][1][
+    "met"
+]
+
 meshio.write("beam.tec", meshio.Mesh(result.mesh.points, [("triangle", result.mesh.cells)]))
 assert abs(volume("beam.tec") / (160 * 128) - 1) < 1e-9
 assert abs(volume("cube.iges") / 1000 - 1) < 1e-9

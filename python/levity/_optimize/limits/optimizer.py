@@ -103,11 +103,16 @@ class LimitOptimizer(Optimizer):
             if step >= _SIMP_RAMP * (1 if abs(steering.error) < _SIMP_NEAR else 2):
                 steering = replace(steering, arrival=steering.arrival or step)
             return (
-                steering if step < _GREY_STEPS else steering.towards_limits(reached, self._tuning)
+                steering
+                if step < _GREY_STEPS
+                else steering.towards_limits(reached, 1, self._tuning)
             )
         if steering.arrival is None:
             return steering.on_ramp(step, steering.error, step >= _LEAST_RAMP, self._tuning)
-        return steering.towards_limits(None if has_reserve else reached, self._tuning)
+        pace = self.schedule(
+            replace(state, progress=replace(state.progress, steering=steering))
+        ).pace
+        return steering.towards_limits(None if has_reserve else reached, pace, self._tuning)
 
     def with_check(self, state: State, verified: Verified | None) -> State:
         """`verified` is None for a part that is broken."""

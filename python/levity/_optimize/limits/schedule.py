@@ -17,6 +17,7 @@ _FIRST_MESH_AGE = 20  # steps after the ramp
 _LOCAL_MESHES, _OUTGROWN = {2: (4, 12), 3: (2, 5)}, 0.07
 _PATIENT_CHECKS = {2: 9, 3: 3}
 _REPEAT_STEPS, _AS_SETTLED = 40, 0.01
+_LEAST_PACE = 0.25
 _STALLED_STEPS, _PROGRESS = 60, 0.01
 _AT_BOUND, _NEARLY_MET = 1e-3, 1.08
 _COLLAPSE = 1.3  # times the best check's ratio: a member has broken
@@ -50,7 +51,7 @@ class LimitSchedule(Schedule):
     def pace(self) -> float:
         if is_local(self.problem):
             return self._tuning.pace / (1 + self.steering.retreats) if self._ramp_ended else 1
-        return super().pace / (1 + self.steering.retreats)
+        return max(super().pace, _LEAST_PACE) / (1 + self.steering.retreats)
 
     @property
     def weights(self) -> Weights:

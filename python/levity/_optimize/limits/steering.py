@@ -161,9 +161,14 @@ class Steering:
             self, target=max(self.floor, self.target * math.exp(-fall)), least_error=least
         )
 
-    def towards_limits(self, reached: float | None, tuning: Tuning) -> "Steering":
-        """A target that the design has not `reached` must not run away from it."""
-        change = min(max(tuning.volume_gain * self.error, -tuning.most_fall), tuning.most_rise)
+    def towards_limits(self, reached: float | None, pace: float, tuning: Tuning) -> "Steering":
+        """A target that the design has not `reached` must not run away from it.
+
+        It falls at the design's own pace, or thin members would be worn through.
+        """
+        change = min(
+            max(tuning.volume_gain * self.error, -pace * tuning.most_fall), tuning.most_rise
+        )
         target = self.target * math.exp(change)
         if reached is not None:
             target = min(max(target, reached / _MOST_LEAD), reached * _MOST_LEAD)

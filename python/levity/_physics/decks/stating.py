@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from levity._case.model import Case
+from levity._case.model import Case, has_vibration
 from levity._mesh.conditions import TABLES, Conditions, Material, Refusal, Table
 from levity._mesh.simplex import KEPT_SOLID, TaggedMesh
 from levity._physics.decks.loads import add_deck_loads, case_name
@@ -35,6 +35,11 @@ def complete_from_deck(setup: Setup, case: Case, deck: Conditions, mesh: TaggedM
         setup.warnings.append(
             f"Not applied from the deck: its {_listed(replaced)}. "
             f"The case has its own {_listed(own)}."
+        )
+    if deck.masses and "loads" not in wanted and has_vibration(case) and not case.masses:
+        setup.warnings.append(
+            "The deck's point masses go with its loads, so the natural frequencies lack them. "
+            "State them under [[masses]]."
         )
     if wanted:
         state_deck(setup, deck, mesh, wanted)
