@@ -21,8 +21,8 @@ _SUSPECT = 0.1  # of the largest load's forces; a load above it is spared the so
 # Shares of the solid domain's compliance: below the first a load is faint, and then counts for the
 # second. A member's section goes with the square root; under a tenth, it breaks again and again.
 _FAINT_SHARE, _GIVEN_SHARE = 3e-4, 1e-2
-# Under limits, a load below these has a case of its own too, which holds it without any weight.
-_WEAK, _WEAK_SHARE = 0.3, 0.05
+# Under limits, the weakest loads below this share have a case of their own too, with no weight.
+_WEAK_SHARE, _MOST_WEAK, _MOST_TRIED = 0.2, 4, 24
 _IDLE_SHARE = 1e-24  # as of a load on held nodes
 
 
@@ -36,7 +36,7 @@ def with_faint_loads(
     trial = replace(problem, faint_loads=tuple(FaintLoad(number, 1) for number in suspects))
     elastic = ElasticSolver(Site.linear(trial, mesh), solver, steering=True)
     alone = elastic.solve(chi, SolverMemory()).compliances[len(problem.weights) :]
-    faint, notes = [], []
+    faint, weak, notes = [], [], []
     for number, compliance in zip(suspects, alone, strict=True):
         load = problem.loads[number]
         share = problem.copies * compliance / solid_work
@@ -47,7 +47,8 @@ def with_faint_loads(
                 "in the layout, to earn a member. All figures are for the loads as given."
             )
         elif problem.limits and _IDLE_SHARE < share < _WEAK_SHARE and _has_company(problem, number):
-            faint.append(FaintLoad(number, 0))
+            weak.append((share, number))
+    faint += [FaintLoad(number, 0) for _, number in sorted(weak)[:_MOST_WEAK]]
     return replace(problem, faint_loads=tuple(faint), notes=(*problem.notes, *notes))
 
 
@@ -70,6 +71,7 @@ def _suspects(problem: Problem, mesh: TaggedMesh) -> list[int]:
         forces = load_forces(problem.loads[number], site)[None]
         return not any(body.driven for body in loose_bodies(site, restraints, forces))
 
-    most = (_WEAK if problem.limits else _SUSPECT) * max(sizes)
+    is_each_tried = problem.limits and len(sizes) <= _MOST_TRIED
+    most = np.inf if is_each_tried else _SUSPECT * max(sizes)
     small = [number for number, size in enumerate(sizes) if 0 < size < most]
     return [n for n in small if not problem.loads[n].patch.is_empty and is_held(n)]

@@ -12,6 +12,7 @@ from levity._problem.uses import Numbers
 
 _MOST_ERROR, _MOST_PUSH = 0.5, 0.2  # of ln(ratio / worst), for the two terms
 _HURT = 1.02  # times the least ratio so far. Till then, less material may yet be better.
+_SPIKE = 4  # steps, in which a broken member may grow back
 _MOST_LEAD = 1.03  # of the target over the design's volume, either way
 _MOST_GAP, _GAP_GROWTH = 5.0, 1.2
 _AS_GOOD = 0.005
@@ -77,6 +78,7 @@ class Steering:
     error: float = 0  # ln(worst ratio / aim)
     slack: float = 0  # by how much the weighted mean of those is less
     least_error: float | None = None  # on the ramp
+    near_steps: int = 0  # for which the ramp has waited near a limit
     arrival: int | None = None  # the step at which the ramp ended
     checks: tuple[Check, ...] = ()  # for the present goal
     phase: Phase = "seeking"
@@ -153,12 +155,17 @@ class Steering:
         """The volume falls until a limit is near."""
         least = min(error, math.inf if self.least_error is None else self.least_error)
         is_near = error > max(math.log(tuning.arrival), least + math.log(_HURT))
-        if may_arrive and (is_near or self.target <= self.floor):
+        if may_arrive and (self.target <= self.floor or (is_near and self.near_steps >= _SPIKE)):
             return replace(self, arrival=step)
+        if may_arrive and is_near:
+            return replace(self, near_steps=self.near_steps + 1)
         fall = min(tuning.ramp_fall / self.target, tuning.steepest)
         fall = min(fall, max(-tuning.volume_gain * error, tuning.ramp_fall))
         return replace(
-            self, target=max(self.floor, self.target * math.exp(-fall)), least_error=least
+            self,
+            target=max(self.floor, self.target * math.exp(-fall)),
+            least_error=least,
+            near_steps=0,
         )
 
     def towards_limits(self, reached: float | None, pace: float, tuning: Tuning) -> "Steering":

@@ -43,8 +43,8 @@ def following(
 
     # The mesh is coarser than the surface, and chords would thin every strut.
     for _ in range(_CHORD_ROUNDS):
-        areas = np.where(is_inner, lengths(skin.free_area_vectors), np.inf)
-        depths = volumes_beyond(skin, surface) / areas
+        areas = lengths(skin.free_area_vectors)  # zero at the tip of a crack
+        depths = volumes_beyond(skin, surface) / np.where(is_inner & (areas > 0), areas, np.inf)
         skin = skin.moved_towards(skin.mesh.points - depths[:, None] * unit(skin.free_area_vectors))
     return moved_towards(mesh, skin.mesh.points)[0]
 
