@@ -31,7 +31,8 @@ def test_snippets_run(page, tmp_path):
     shutil.copy(ROOT / "docs/arm.step", tmp_path)
     for language, text in snippets(page):
         if language == "toml":  # Its first line is a comment with the file's name.
-            (tmp_path / text.split()[1]).write_text(text, "utf-8")
+            coarser = text.replace("cells = 60000", "cells = 25000")  # to save minutes
+            (tmp_path / text.split()[1]).write_text(coarser, "utf-8")
         elif language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
         else:

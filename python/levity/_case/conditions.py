@@ -124,7 +124,9 @@ _QUALIFIERS = ("region", "at", "rigid", "case")
 
 class Mass(Table):
     region: Region = case_key("What carries it")
-    mass: Positive = case_key("Gravity acts on it", sample="2e-3")
+    mass: Positive = case_key(
+        "Gravity acts on it, and it lowers the natural frequencies", sample="2e-3"
+    )
     at: Vector | None = case_key(
         "Its centre of gravity", None, otherwise="The region's centroid", sample="[0, 0, 100]"
     )

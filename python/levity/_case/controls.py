@@ -89,7 +89,7 @@ class Adapt(Table):
     start: Annotated[int, Field(ge=0)] | None = case_key(
         "No adaptation up to this step",
         None,
-        otherwise="20 after the volume ramp: 120, or more for thin parts",
+        otherwise="20 after the volume ramp: 120 for a usual `volume_fraction`",
     )
     every: Count | None = case_key(
         "The most steps between adaptations", None, otherwise="15 in 2D, 25 in 3D"
