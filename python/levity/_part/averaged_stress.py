@@ -4,6 +4,7 @@ The raw peak sits at the kinks of a mesh, and grows as that is refined. This one
 """
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from levity import _core
 from levity._mesh.simplex import compiled
 from levity._part.verification import SolvedPart, von_mises
 from levity._problem.problem import Problem
+from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices
 
 # In radii. All places get a rough mean, and the hottest of them an exact one.
 _SPACING, _ROUGH, _EXACT = 0.25, 1.0, 0.25
-_HOTTEST = 150
+_HOTTEST = 100
+
+_COUNTED: WeakKeyDictionary[SolvedPart, dict[float, Mask]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,14 @@ class Averaged:
     @property
     def peak(self) -> float:
         return float(self.values.max(initial=0))
+
+
+def counted_nodes(problem: Problem, part: SolvedPart, radius: float) -> Mask:
+    """Those outside the zones. The load cases share the answer."""
+    known, reach = _COUNTED.setdefault(part, {}), ZONE_RADII * radius
+    if radius not in known:
+        known[radius] = patch_distances(problem, part.mesh, part.nodes.points, reach) >= reach
+    return known[radius]
 
 
 def averaged_stress(

@@ -9,7 +9,9 @@ from scipy.spatial import KDTree
 import levity
 from cases import BEAM_TOML, COARSE, assert_same_run, beam, box, cli, stop_at, summary
 
-pytestmark = pytest.mark.filterwarnings("ignore:limits.*(peaks at|reaches):levity.LevityWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:limits.*(peaks at|reaches|too coarse):levity.LevityWarning"
+)
 
 TIP = box([2, 0.3], [2, 0.7])
 MASS = [{"region": TIP, "mass": 2}]

@@ -55,6 +55,7 @@ def test_every_sensitivity_matches_finite_differences(name, dimension):
 
 @pytest.mark.parametrize(("dimension", "depth"), [(2, 0.8 / np.pi), (3, 0.25)])
 @pytest.mark.parametrize("radius", [0.03, 0.15])
+@pytest.mark.filterwarnings("ignore:.*too coarse for a radius:levity.LevityWarning")
 def test_the_averaged_stress_of_a_bent_bar_is_that_at_the_weights_depth(dimension, depth, radius):
     """The weight's centroid in half a ball lies that many radii deep, whatever the cells' size."""
     case = beam(

@@ -7,8 +7,8 @@ gathers *heat* from step to step, a local multiplier that raises its weight unti
 import numpy as np
 
 from levity import _core
-from levity._mesh.simplex import compiled
-from levity._part.averaged_stress import averaged_stress
+from levity._mesh.simplex import compiled, regular_size
+from levity._part.averaged_stress import averaged_stress, counted_nodes
 from levity._part.verification import SolvedPart
 from levity._physics.sensitivity import (
     Removal,
@@ -20,7 +20,7 @@ from levity._physics.sensitivity import (
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit
-from levity._problem.zones import ZONE_RADII, patch_distances
+from levity._problem.zones import ZONE_RADII
 from levity._responses.limits.adjoint import solve_adjoint
 from levity._responses.limits.constraint import Constraint, Estimate, Memory, SolvedDesign
 from levity._responses.limits.stress_model import StressModel
@@ -39,6 +39,7 @@ _BULK, _PEAK_PER_BULK = 95, {2: 1.15, 3: 1.6}
 _MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
 _INERTIA = 0.5  # the share of the last step's gain that is kept
 _ZONE_STIFFENING = 0.7  # of the compliance's gain
+_COARSE = 4  # radii
 _FAR_ABOVE = 1.5  # times the limit
 
 
@@ -127,15 +128,16 @@ class StressLimit(Constraint):
     @classmethod
     def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:
         assert limit.radius
-        points, reach = part.nodes.points, ZONE_RADII * limit.radius
-        counts = patch_distances(problem, part.mesh, points, reach) >= reach
+        counts = counted_nodes(problem, part, limit.radius)
         counted, left_out = (
             averaged_stress(problem, part, case, limit.radius, where) for where in (counts, ~counts)
         )
-        figures: Figures = {"value": counted.peak}
-        if len(counted.nodes):
-            figures["at"] = points[counted.nodes[counted.values.argmax()]].tolist()
-        return figures | {
+        node = counted.nodes[counted.values.argmax()] if len(counted.nodes) else 0
+        round_node = part.mesh.volumes[(part.nodes.cells == node).any(axis=1)]
+        return {
+            "value": counted.peak,
+            "at": part.nodes.points[node].tolist(),
+            "cell_size": regular_size(round_node.sum(), len(round_node), problem.dimension),
             "radius": limit.radius,
             "unaveraged_peak": float(part.von_mises[case, counts].max(initial=0)),
             "left_out_peak": left_out.peak,
@@ -144,6 +146,12 @@ class StressLimit(Constraint):
     @classmethod
     def warnings(cls, limit: Limit, figures: Figures) -> list[str]:
         warnings = []
+        if (size := figures["cell_size"]) > _COARSE * figures["radius"]:
+            warnings.append(
+                f"{limit.label}: the cells at the highest stress are {size:.3g} across, too coarse "
+                f"for a radius of {figures['radius']:.3g}, so a notch there would read too low. "
+                "Use more cells, or a larger radius."
+            )
         if (peak := figures["unaveraged_peak"]) > _FAR_ABOVE * limit.value:
             warnings.append(
                 f"{limit.label}: the unaveraged stress peaks at {peak:.4g}, far above the limit of "
