@@ -14,7 +14,7 @@ from levity._responses.response import Figures
 from levity._system.arrays import Floats, Indices, as_floats, as_indices, inner, lengths
 
 # Of the norm that stands in for the largest. With more, the gain would jump from place to place.
-_POWER = 12
+_POWER = 32
 _LEAST_STIFFENING = 0.15  # of the compliance's gain
 _BOUND_SHARE = 1 / 3
 

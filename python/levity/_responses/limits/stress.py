@@ -35,7 +35,7 @@ _POWER = 6
 _HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = 0.1, 0.9, 0.5, 5
 _RAW_SHARE = 0.6  # of the unaveraged stress, which heats a notch too sharp for the mean to see
 # The stress that this percentage of the volume stays below, and the peak that a shape comes to.
-_BULK, _PEAK_PER_BULK = 95, {2: 1.15, 3: 1.6}
+_BULK, _PEAK_PER_BULK = 95, {2: 1.08, 3: 1.6}
 _MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
 _INERTIA = 0.5  # the share of the last step's gain that is kept
 _ZONE_STIFFENING = 0.7  # of the compliance's gain
