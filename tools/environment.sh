@@ -15,6 +15,21 @@ exclusively() {
   } 9>"$stamps/lock"
 }
 
+# Starts a command in the background. finish_beside waits for it, shows its output, and fails if it did.
+beside() {
+  beside_log=$(mktemp)
+  "$@" >"$beside_log" 2>&1 &
+  beside_job=$!
+}
+
+finish_beside() {
+  local status=0
+  wait "$beside_job" || status=$?
+  cat "$beside_log"
+  rm "$beside_log"
+  return "$status"
+}
+
 # is_stamped NAME TEXT, and stamp NAME TEXT.
 is_stamped() { [ -f "$stamps/$1" ] && [ "$(<"$stamps/$1")" = "$2" ]; }
 stamp() { echo "$2" >"$stamps/$1"; }

@@ -26,13 +26,18 @@ def snippets(page):
     return re.findall(r"```(toml|sh|python)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
+def coarser(case):
+    """The tutorial's meshes would take minutes."""
+    first = case.replace('file = "arm.step"\n', 'file = "arm.step"\ncells = 20000\n')
+    return first.replace("cells = 60000", "cells = 25000") if "cells = 60000" in case else case
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda p: p.name)
 def test_snippets_run(page, tmp_path):
     shutil.copy(ROOT / "docs/arm.step", tmp_path)
     for language, text in snippets(page):
         if language == "toml":  # Its first line is a comment with the file's name.
-            coarser = text.replace("cells = 60000", "cells = 25000")  # to save minutes
-            (tmp_path / text.split()[1]).write_text(coarser, "utf-8")
+            (tmp_path / text.split()[1]).write_text(coarser(text), "utf-8")
         elif language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
         else:

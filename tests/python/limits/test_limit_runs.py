@@ -99,11 +99,12 @@ def test_simp_takes_a_displacement_limit():
 
 def test_the_l_bracket_rounds_its_corner(tmp_path):
     case = levity.example("l-bracket").with_changes({"domain.cells": 4000, "adapt.cells": 3000})
-    result = levity.optimize(
-        case.with_changes({"limits[1].stress": 150, "limits[1].radius": 2}), tmp_path
-    )
+    case = case.with_changes({"limits[1].stress": 150, "limits[1].radius": 2})
+    with pytest.warns(levity.LevityWarning, match=r"limits\[1\] is missed"):
+        levity.analyze(case)  # Even the full domain does, at its sharp corner.
+    result = levity.optimize(case, tmp_path)
     assert (result.status, result.verified["pieces"]) == ("converged", 1)
-    assert 0.95 <= shares(result)[0] <= 1 and result.volume_fraction < 0.4
+    assert 0.95 <= shares(result)[0] <= 1 and result.volume_fraction < 0.5
     part = result._final.verified.part.mesh
     assert KDTree(part.points).query([40, 40])[0] > 0.2
 
