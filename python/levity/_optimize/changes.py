@@ -64,9 +64,8 @@ def apply_changes(run: Run, changes: Mapping[str, Any]) -> Run:
     values = old | {name: new[name] for name in names}
     progress, last, best = run.state.progress, run.state.last, run.state.best
     has_new_limits = problem.limits != run.problem.limits
-    if has_new_limits or any(
-        values[name] != old[name] for name in (key.split(".")[1] for key in _GOALS)
-    ):
+    goal_names = [key.split(".")[1] for key in _GOALS]
+    if has_new_limits or any(values[name] != old[name] for name in goal_names):
         progress, best = replace(progress, goal_start=last.step), None
         if steering := progress.steering:
             progress = replace(progress, steering=steering.reopened())
@@ -77,13 +76,10 @@ def apply_changes(run: Run, changes: Mapping[str, Any]) -> Run:
             progress, ramp_from=last.volume_fraction, ramp_start=last.step, ramp_steepest=STEEPEST
         )
     if progress.steering and (has_new_limits or has_new_fraction):
-        steering = progress.steering.restarted(
-            last.volume_fraction, bool(values["volume_fraction"])
-        )
-        progress = replace(
-            progress,
-            steering=replace(steering, floor=first_steering(problem, run.state.mesh).floor),
-        )
+        has_objective = bool(values["volume_fraction"]) and problem.is_loaded
+        steering = progress.steering.restarted(last.volume_fraction, has_objective)
+        floor = first_steering(problem, run.state.mesh).floor
+        progress = replace(progress, steering=replace(steering, floor=floor))
     tables = case.model_dump(mode="json", by_alias=True, exclude_none=True, include=set(controls))
     settings, state = Settings.from_keys(values), replace(run.state, progress=progress, best=best)
     return Run({**run.case, **tables}, problem, settings, run.solid_compliance, state)

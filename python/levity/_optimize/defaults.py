@@ -16,6 +16,7 @@ from levity._system.limits import MAX_CELLS, require_room
 _TAU_PER_SQUARED_THICKNESS, _TAU_FOR_OVERHANG = 0.12, 3
 _TAU_FOR_SYMMETRY = 0.6  # A mean of gains is smoother than each.
 _USUAL_MODES = 3
+_WORTH_REFINING = 1.5  # times the cells
 
 
 class _Defaults(NamedTuple):
@@ -41,9 +42,8 @@ def resolve(
     too_coarse = not case.domain.cells and first_cells < _least_cells(dimension, budget, fraction)
     if case.optimize.volume_fraction is None and not case.domain.cells:
         # The first mesh was made before anything was known of the volume.
-        too_coarse |= thin_refinement(fraction) * FIRST_CELLS[dimension] > 1.5 * max(
-            first_cells, FIRST_CELLS[dimension]
-        )
+        usual = FIRST_CELLS[dimension]
+        too_coarse |= thin_refinement(fraction) * usual > _WORTH_REFINING * max(first_cells, usual)
     is_steered = case.optimize.volume_fraction is None and not problem.rules
     thinness = 1 if is_steered else strut_thinness(fraction, dimension)
     is_grey = case.optimize.method == "simp"  # and so at its volume from the start

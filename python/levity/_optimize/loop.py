@@ -23,7 +23,6 @@ def optimize_steps(optimizer: Optimizer, run: Run, inspector: Inspector) -> Iter
         state = optimizer.solve_state(design)
         if isinstance(optimizer, LimitOptimizer) and optimizer.schedule(state).check_now:
             optimizer.release_solvers()
-            state = optimizer.with_check(
-                state, inspector.inspect(replace(run, state=state)).verified
-            )
+            now = replace(run, state=state)
+            state = optimizer.with_check(state, inspector.inspect(now).verified)
         yield state

@@ -125,11 +125,8 @@ class Optimizer:
         return replace(design, memories=memories, best=state.best)
 
     def _sensitivity(self, state: State, method: Method) -> tuple[Sensitivity, tuple[Memory, ...]]:
-        solver, equilibrium = (
-            self.solver(state.mesh),
-            Equilibrium(method.chi(state.shares), state.solver),
-        )
-        return self._objective.sensitivity(solver, equilibrium, method.removal), ()
+        equilibrium = Equilibrium(method.chi(state.shares), state.solver)
+        return self._objective.sensitivity(self.solver(state.mesh), equilibrium, method.removal), ()
 
     def _with_tethers(self, state: State, volume: float, age: int) -> Progress:
         """They wait for the layout, which they would otherwise lead astray."""

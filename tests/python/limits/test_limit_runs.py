@@ -91,6 +91,14 @@ def test_a_frequency_limit_counts_the_modes_that_a_mirror_would_hide():
     assert stretch > 2 * sway and result.volume_fraction < 0.6
 
 
+def test_with_a_budget_and_no_load_the_frequency_rises_past_its_limit():
+    budget = {"volume_fraction": 0.5}
+    result = levity.optimize(limited({"frequency": 0.1}, loads=[], masses=MASS, optimize=budget))
+    solid = levity.analyze(beam(material={"density": 1}, masses=MASS, output={"modes": 1}))
+    assert result.status == "converged"
+    assert result.verified["frequencies"][0] > 0.75 * solid.verified["frequencies"][0]
+
+
 @COARSE
 def test_simp_takes_a_displacement_limit():
     result = levity.optimize(limited({"displacement": 0.07}, optimize={"method": "simp"}))

@@ -86,12 +86,12 @@ class LimitOptimizer(Optimizer):
         return replace(state, progress=progress, history=(*design.history, row), memories=memories)
 
     def _objective_of(self, state: State) -> float | None:
-        """Under a budget: a positive measure of the softness."""
-        if self.settings.optimize.volume_fraction is None:
+        """Under a budget, a positive measure of the softness. With no load, frequency is all."""
+        if self.settings.optimize.volume_fraction is None or not self.problem.is_loaded:
             return None
         if work := state.progress.solid_work:  # The compliance may then have either sign.
             return math.exp(math.asinh(state.last.compliance / work))
-        return state.last.compliance or 1
+        return state.last.compliance
 
     def _with_next_volume(self, steering: Steering, state: State) -> Steering:
         step, reached = state.last.step, state.last.volume_fraction
@@ -102,16 +102,12 @@ class LimitOptimizer(Optimizer):
         if self.settings.optimize.method == "simp":
             if step >= _SIMP_RAMP * (1 if abs(steering.error) < _SIMP_NEAR else 2):
                 steering = replace(steering, arrival=steering.arrival or step)
-            return (
-                steering
-                if step < _GREY_STEPS
-                else steering.towards_limits(reached, 1, self._tuning)
-            )
+            is_grey = step < _GREY_STEPS
+            return steering if is_grey else steering.towards_limits(reached, 1, self._tuning)
         if steering.arrival is None:
-            return steering.on_ramp(step, steering.error, step >= _LEAST_RAMP, self._tuning)
-        pace = self.schedule(
-            replace(state, progress=replace(state.progress, steering=steering))
-        ).pace
+            return steering.on_ramp(step, step >= _LEAST_RAMP, self._tuning)
+        progress = replace(state.progress, steering=steering)
+        pace = self.schedule(replace(state, progress=progress)).pace
         return steering.towards_limits(None if has_reserve else reached, pace, self._tuning)
 
     def with_check(self, state: State, verified: Verified | None) -> State:

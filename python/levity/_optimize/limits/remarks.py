@@ -35,6 +35,8 @@ def limit_remarks(run: Run, status: str, verified: Verified) -> list[str]:
             remarks.append("Raise optimize.volume_fraction, or leave it out to find what it takes.")
         elif steering.phase == "ended":
             remarks.append("No part that meets every limit was found. This one came nearest.")
+        elif any(check.is_met for check in steering.checks):
+            remarks.append("An earlier design met every limit, and a resumed run will end on one.")
     elif status in ("max_steps", "interrupted"):
         remarks.append("The run ended early, but this part meets every limit.")
     elif not run.settings.optimize.volume_fraction and not any(e["deciding"] for e in entries):

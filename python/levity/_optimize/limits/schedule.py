@@ -1,11 +1,11 @@
 """The schedule under limits: the ramp ends where they say, and only a check ends the run."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from levity._optimize.limits.constraints import Weights
-from levity._optimize.limits.steering import Check, Steering
+from levity._optimize.limits.ending import Ending
+from levity._optimize.limits.steering import Steering
 from levity._optimize.limits.tuning import Tuning, is_local, tuning_for
 from levity._optimize.schedule import Schedule
 from levity._problem.problem import Problem
@@ -15,14 +15,9 @@ _FAR_OFF = 1000  # steps, for a ramp whose end is not known yet
 _FIRST_MESH_AGE = 20  # steps after the ramp
 # A peak never settles, so it gets a number of meshes, and more while the volume outgrows them.
 _LOCAL_MESHES, _OUTGROWN = {2: (4, 12), 3: (2, 5)}, 0.07
-_PATIENT_CHECKS = {2: 9, 3: 3}
-_REPEAT_STEPS, _AS_SETTLED = 40, 0.01
+_FIXED_MESH_AGE = 60  # the same without adaptation, in steps after the ramp
 _LEAST_PACE = 0.25
-_STALLED_STEPS, _PROGRESS = 60, 0.01
-_AT_BOUND, _NEARLY_MET = 1e-3, 1.08
-_COLLAPSE = 1.3  # times the best check's ratio: a member has broken
-_STRAY = 1.04  # times the best check's volume
-_MOST_RETREATS, _MORE_IF_BROKEN = 3, 1.25
+_HELD_UP = 1.02  # times the target
 _MOST_SLACK = 0.04  # of the constraints that have the weight
 
 
@@ -109,13 +104,11 @@ class LimitSchedule(Schedule):
 
     @property
     def _design_settled(self) -> bool:
-        if is_local(self.problem):
-            return len(self._recent) >= self._tuning.check_lag and self._mesh_settled_or_off
-        return super()._design_settled
-
-    @property
-    def _mesh_settled_or_off(self) -> bool:
-        return self._mesh_settled if self.settings.adapt.enabled else self.steps_past_ramp > 60
+        if not is_local(self.problem):
+            return super()._design_settled
+        is_old = self.steps_past_ramp > _FIXED_MESH_AGE
+        has_meshes = self._mesh_settled if self.settings.adapt.enabled else is_old
+        return has_meshes and len(self._recent) >= self._tuning.check_lag
 
     @property
     def converged(self) -> bool:
@@ -157,66 +150,12 @@ class LimitSchedule(Schedule):
     def _is_lightest(self) -> bool:
         """Whether the volume may fall no further, whatever the limits allow."""
         reached = self.state.last.volume_fraction
-        is_held_up = reached > 1.02 * self.steering.target  # by walls, struts or a thickness
+        is_held_up = reached > _HELD_UP * self.steering.target  # by walls, struts or a thickness
         return self._has_budget or is_held_up or self.steering.target <= self.steering.floor
 
     def after_check(self, steering: Steering) -> Steering:
         """Given the steering with that check."""
-        last, best = steering.checks[-1], steering.best_check
-        if best and last.is_as_good_as(best):
-            best = last
-        is_spent = len(steering.checks) >= self._tuning.most_checks
-        if is_spent or self._is_hopeless(steering) or (best and self._is_final(best, steering)):
-            return replace(steering, phase="ended" if best in (None, last) else "returning")
-        if best and steering.retreats < _MOST_RETREATS and self._has_strayed(last, best):
-            return replace(steering, phase="retreating", retreats=steering.retreats + 1)
-        if not last.ratios:
-            floor = min(steering.ceiling, _MORE_IF_BROKEN * last.volume_fraction)
-            return replace(steering, floor=floor)
-        return steering
-
-    def _is_final(self, best: Check, steering: Steering) -> bool:
-        if best.worst > 1 or not (self._is_at_rest or _repeats_itself(steering.checks)):
-            return False
-        if self._is_lightest:
-            return steering.checks[-1].worst <= 1 or is_local(self.problem)
-        return best.worst >= self._tuning.least_ratio and not self._is_improving(steering)
-
-    def _is_improving(self, steering: Steering) -> bool:
-        """A local peak has no settled state to wait for, so the checks must tell."""
-        *earlier, last = (check.needed_fraction for check in steering.checks)
-        if is_local(self.problem) and len(earlier) >= _PATIENT_CHECKS[self.problem.dimension]:
-            return False
-        is_met = steering.checks[-1].worst <= 1
-        if not is_local(self.problem):
-            return not is_met or steering.checks[-1].worst < self._tuning.least_ratio
-        return last < (1 - _PROGRESS) * min(earlier, default=math.inf)
-
-    def _has_strayed(self, last: Check, best: Check) -> bool:
-        if last.worst > _COLLAPSE * max(1, best.worst):
-            return True
-        is_heavier = last.needed_fraction > _STRAY * best.volume_fraction
-        return best.is_met and is_heavier and self._is_at_rest and not self._has_budget
-
-    def _is_hopeless(self, steering: Steering) -> bool:
-        last = steering.checks[-1]
-        if any(check.worst <= 1 for check in steering.checks):
-            return False
-        if not self._has_budget and last.volume_fraction > steering.ceiling - _AT_BOUND:
-            return True
-        old = [c.worst for c in steering.checks if c.step <= last.step - _STALLED_STEPS]
-        new = min(c.worst for c in steering.checks if c.step > last.step - _STALLED_STEPS)
-        is_near = is_local(self.problem) and new < _NEARLY_MET
-        return bool(old) and (1 - _PROGRESS) * min(old) < new < math.inf and not is_near
-
-
-def _repeats_itself(checks: tuple[Check, ...]) -> bool:
-    """Whether two checks far apart found the same part, though the design flickers between them."""
-    if len(checks) < 2 or checks[-1].step - checks[-2].step < _REPEAT_STEPS:
-        return False
-    before, last = checks[-2:]
-    return (
-        before.is_met
-        and last.is_met
-        and abs(last.cost - before.cost) < _AS_SETTLED * abs(last.cost)
-    )
+        ending = Ending(
+            self.problem, steering, self._has_budget, self._is_at_rest, self._is_lightest
+        )
+        return ending.decided()

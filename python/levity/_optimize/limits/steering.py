@@ -15,7 +15,7 @@ _HURT = 1.02  # times the least ratio so far. Till then, less material may yet b
 _SPIKE = 4  # steps, in which a broken member may grow back
 _MOST_LEAD = 1.03  # of the target over the design's volume, either way
 _MOST_GAP, _GAP_GROWTH = 5.0, 1.2
-_AS_GOOD = 0.005
+_AS_GOOD = 0.005  # Going back to a design that is better by less is not worth another check.
 _LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
 _MOST_BELIEVED = (1.0, 1.0, 1.0, 1.04, 1.15)  # at the first checks, and from then on
 
@@ -103,10 +103,7 @@ class Steering:
         self, ratios: Ratios, volume_fraction: float, compliance: float | None, tuning: Tuning
     ) -> "Steering":
         """`compliance` is given where it is the objective, and must be positive."""
-        new = replace(
-            self,
-            recent=(*self.recent, ratios.values)[-tuning.median_steps :],
-        )
+        new = replace(self, recent=(*self.recent, ratios.values)[-tuning.median_steps :])
         for_volume = new._volume_ratios(ratios.guides, volume_fraction)
         error = math.log(max(for_volume) / tuning.aim)
         errors = [math.log(r / tuning.aim) for r in (new.ratios if self.guiding else for_volume)]
@@ -151,8 +148,9 @@ class Steering:
         terms = zip((*self.weights, 1), smooth, self.smooth, strict=True)
         return self.merits[-1] * math.prod(math.pow(now / before, w) for w, now, before in terms)
 
-    def on_ramp(self, step: int, error: float, may_arrive: bool, tuning: Tuning) -> "Steering":
+    def on_ramp(self, step: int, may_arrive: bool, tuning: Tuning) -> "Steering":
         """The volume falls until a limit is near."""
+        error = self.error
         least = min(error, math.inf if self.least_error is None else self.least_error)
         is_near = error > max(math.log(tuning.arrival), least + math.log(_HURT))
         if may_arrive and (self.target <= self.floor or (is_near and self.near_steps >= _SPIKE)):
@@ -202,10 +200,10 @@ class Steering:
         """For a new goal."""
         return replace(self, checks=(), guiding=None, phase="seeking", retreats=0)
 
-    def restarted(self, volume_fraction: float, has_budget: bool) -> "Steering":
+    def restarted(self, volume_fraction: float, has_objective: bool) -> "Steering":
         """For other limits or another budget, from the present design."""
         count = len(self.gaps)
-        weights = (*self.weights[:count], self.weights[-1])[: count + has_budget]
+        weights = (*self.weights[:count], self.weights[-1])[: count + has_objective]
         return replace(
             Steering(volume_fraction, self.floor, self.ceiling, self.gaps, self.is_local),
             weights=tuple(weight / sum(weights) for weight in weights),
