@@ -9,6 +9,7 @@ import math
 import os
 import warnings
 from collections import Counter
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -87,13 +88,18 @@ def run(seed: int) -> str:
     return ending
 
 
+def sweep(job: Callable[[int], str], seeds: Iterable[int], jobs: int | None = None) -> None:
+    """Runs the job for each seed, side by side, and counts the endings."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with ProcessPoolExecutor(jobs, mp_context=get_context("spawn")) as pool:
+        endings = Counter(pool.map(job, seeds))
+    for ending, count in endings.most_common():
+        print(f"{count:4d} {ending}")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=200)
     parser.add_argument("--first", type=int, default=0)
     options = parser.parse_args()
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        endings = Counter(pool.map(run, range(options.first, options.first + options.count)))
-    for ending, count in endings.most_common():
-        print(f"{count:4d} {ending}")
+    sweep(run, range(options.first, options.first + options.count))

@@ -5,18 +5,14 @@ python bench/random_limits.py [SEED ...] [--jobs N]
 
 import argparse
 import json
-import os
 import warnings
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import levity
-from random_cases import random_case
+from random_cases import random_case, sweep
 
 RESULTS = Path(__file__).parent / "results" / "random-limits"
 CELLS = {2: 6000, 3: 20_000}  # to keep the whole sweep within an hour
@@ -79,8 +75,4 @@ if __name__ == "__main__":
     parser.add_argument("seeds", type=int, nargs="*", default=range(100))
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    with ProcessPoolExecutor(options.jobs, mp_context=get_context("spawn")) as pool:
-        endings = Counter(pool.map(run, options.seeds))
-    for ending, count in endings.most_common():
-        print(f"{count:4d} {ending}")
+    sweep(run, options.seeds, options.jobs)
