@@ -96,6 +96,7 @@ def test_a_starting_case_is_sound_and_so_is_each_key_that_it_offers(dimension, t
     (load,), (support,) = offered.pop("loads"), offered.pop("supports")
     kinds = ("traction", "force", "pressure", "moment", "bearing", "gravity")
     loads = [{"region": load["region"], kind: load[kind]} for kind in kinds[:-1]]
+    offered["limits"] = [{kind: value} for kind, value in offered["limits"][0].items()]
     whole = levity.Case(**offered, supports=[support], loads=[*loads, {"gravity": load["gravity"]}])
     assert whole.keep and whole.masses and len(whole.loads[-1].gravity) == dimension
 

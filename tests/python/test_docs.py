@@ -28,7 +28,7 @@ def snippets(page):
 
 def coarser(case):
     """The tutorial's meshes would take minutes."""
-    first = case.replace('file = "arm.step"\n', 'file = "arm.step"\ncells = 20000\n')
+    first = case.replace('file = "arm.step"\n', 'file = "arm.step"\ncells = 30000\n')
     return first.replace("cells = 60000", "cells = 25000") if "cells = 60000" in case else case
 
 

@@ -20,7 +20,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import levity
 from cases import UNSETTLED, beam, box, calculix_displacements, cli, program
-from levity._optimize import final_design
+from levity._optimize import inspection
 
 ODD_NAME = '</script><b id="odd">&\n*STEP é'
 
@@ -208,7 +208,7 @@ def test_design_is_delivered_when_verification_fails(tmp_path, monkeypatch):
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr(final_design, "solve_part", fail)
+    monkeypatch.setattr(inspection, "verify", fail)
     with pytest.warns(levity.LevityWarning, match="could not be verified: out of memory"):
         result = levity.optimize(beam(output={"verify": True}), tmp_path)
     assert (result.status, result.verified) == ("converged", None)
