@@ -4,10 +4,10 @@ import numpy as np
 
 from levity import _core
 from levity._design.rules.rule import Target
-from levity._mesh.simplex import TaggedMesh, compiled
+from levity._mesh.simplex import TaggedMesh, compiled, edge_lengths
 from levity._mesh.split import along, split_edges
 from levity._mesh.topology import unique_edges
-from levity._system.arrays import Floats, Indices, as_indices, lengths
+from levity._system.arrays import Floats, Indices, as_indices
 
 # Lengths are in the spacings of the grid that the surface comes from.
 _OPENING_ROUNDS, _OPENING_EDGE = 12, 1.5
@@ -27,7 +27,7 @@ def _resolving(mesh: TaggedMesh, points: Floats, length: float) -> TaggedMesh:
     """The cells round the points are halved until their edges are no longer than that."""
     for _ in range(_OPENING_ROUNDS if len(points) else 0):
         edges = unique_edges(mesh.cells[np.unique(_core.locate(compiled(mesh), points)[0])])
-        edges = edges[_lengths(mesh, edges) > length]
+        edges = edges[edge_lengths(mesh.points, edges) > length]
         mesh = split_edges(mesh, edges, np.full(len(edges), 0.5))
     return mesh
 
@@ -52,7 +52,9 @@ def _without_leaps(mesh: TaggedMesh, target: Target, least_depth: float) -> Tagg
     for _ in range(_MENDING_ROUNDS):
         edges, known = _new_edges(mesh, known), len(mesh.points)
         ends = target(mesh.points)[edges]
-        may_leap = (ends.prod(axis=1) > 0) & (abs(ends).sum(axis=1) < _lengths(mesh, edges))
+        may_leap = (ends.prod(axis=1) > 0) & (
+            abs(ends).sum(axis=1) < edge_lengths(mesh.points, edges)
+        )
         edges, sides = edges[may_leap], np.sign(ends[may_leap, 0])
         probes = [along(mesh.points, edges, np.full(len(edges), share)) for share in _PROBES]
         depths = np.array([-sides * target(points) for points in probes])
@@ -66,7 +68,3 @@ def _without_leaps(mesh: TaggedMesh, target: Target, least_depth: float) -> Tagg
 def _new_edges(mesh: TaggedMesh, known_vertices: int) -> Indices:
     edges = unique_edges(mesh.cells[mesh.cells.max(axis=1) >= known_vertices])
     return as_indices(edges[edges.max(axis=1) >= known_vertices])
-
-
-def _lengths(mesh: TaggedMesh, edges: Indices) -> Floats:
-    return lengths(mesh.points[edges[:, 1]] - mesh.points[edges[:, 0]])

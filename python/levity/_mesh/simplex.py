@@ -111,6 +111,10 @@ def compiled(mesh: Mesh) -> _core.Mesh:
     return mesh._compiled
 
 
+def edge_lengths(points: Floats, edges: Indices) -> Floats:
+    return lengths(points[edges[:, 1]] - points[edges[:, 0]])
+
+
 def vertex_mask(mesh: Mesh, vertices: Indices) -> Mask:
     mask = np.zeros(len(mesh.points), bool)
     mask[vertices] = True

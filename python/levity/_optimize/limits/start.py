@@ -1,8 +1,6 @@
 """What the limits say before the first step: whether they can hold, and what they may take."""
 
-import numpy as np
-
-from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh
+from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh, vertex_mask
 from levity._optimize.limits.constraints import Constraints, constraints_of
 from levity._optimize.limits.steering import Ratios, Steering
 from levity._part.cut import without_voids
@@ -26,7 +24,7 @@ _DOUBTFUL = 0.8  # Linear elements are too stiff, so from this ratio quadratic o
 def solid_ratios(solver: ElasticSolver, solved: Solved) -> Ratios:
     mesh = solver.site.mesh
     is_there = mesh.roles != KEPT_VOID
-    solid = np.bincount(mesh.cells[is_there].ravel(), minlength=len(mesh.points)) > 0
+    solid = vertex_mask(mesh, mesh.cells[is_there])
     design = SolvedDesign(solved.chi, solved.memory, as_floats(is_there), solid)
     return Constraints(solver).ratios(design, ())[0]
 

@@ -6,11 +6,18 @@ import numpy as np
 
 from levity._mesh.features import SHARP_DEGREES
 from levity._mesh.reference import ReferenceBoundary
-from levity._mesh.simplex import CUT_SURFACE, TaggedMesh, joint_cosines, unit_normals, vertex_mask
+from levity._mesh.simplex import (
+    CUT_SURFACE,
+    TaggedMesh,
+    edge_lengths,
+    joint_cosines,
+    unit_normals,
+    vertex_mask,
+)
 from levity._mesh.topology import facet_joints
 from levity._part.finishing.skin import Skin
 from levity._part.finishing.tuning import TUNING
-from levity._part.finishing.vectors import dots, edge_lengths
+from levity._part.finishing.vectors import dots
 from levity._system.arrays import Floats, Indices, Mask, as_floats, lengths, unit
 
 _EVENING = 0.7  # of the way to a vertex's neighbours, which move too

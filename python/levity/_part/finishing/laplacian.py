@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from levity._mesh.simplex import facet_areas
+from levity._mesh.simplex import edge_lengths, facet_areas
 from levity._part.finishing.skin import Skin
-from levity._part.finishing.vectors import dots, edge_lengths
+from levity._part.finishing.vectors import dots
 from levity._system.arrays import Floats, Indices, as_floats, inner
 
 if TYPE_CHECKING:

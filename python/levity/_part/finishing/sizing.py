@@ -3,10 +3,9 @@
 import numpy as np
 
 from levity._mesh.reference import ReferenceBoundary
-from levity._mesh.simplex import CUT_SURFACE, UNIT_CELL, TaggedMesh, facet_areas
+from levity._mesh.simplex import CUT_SURFACE, UNIT_CELL, TaggedMesh, edge_lengths, facet_areas
 from levity._part.finishing.skin import Skin
 from levity._part.finishing.tuning import TUNING
-from levity._part.finishing.vectors import edge_lengths
 from levity._part.true_faces import allowed_sags
 from levity._problem.shapes import Distance
 from levity._system.arrays import Floats, Indices, Mask, as_floats, inner, lengths, unit
