@@ -8,7 +8,6 @@ from itertools import combinations
 
 import numpy as np
 
-from levity import _core
 from levity._case.settings import Settings
 from levity._design.lattice import Lattice
 from levity._mesh.nearest import distances_to
@@ -16,8 +15,7 @@ from levity._mesh.simplex import (
     KEPT_SOLID,
     KEPT_VOID,
     TaggedMesh,
-    compiled,
-    diagonal,
+    located,
     regular_size,
 )
 from levity._mesh.topology import row_labels
@@ -89,9 +87,7 @@ def grid_space(problem: Problem, settings: Settings, mesh: TaggedMesh) -> GridSp
     cell_size = regular_size(problem.volume, len(mesh.cells), mesh.dimension)
     band = float(np.clip(_BAND_IN_CELLS * cell_size / pitch, *_BAND_IN_SPACINGS)) * pitch
     far = 2 * max(band, problem.rules.min_thickness or 0, problem.rules.vent or 0)
-    cells, weights = _core.locate(compiled(mesh), nodes)
-    found = np.einsum("pa,pai->pi", weights, mesh.points[mesh.cells[cells]])
-    is_inside = lengths(found - nodes) < 1e-6 * diagonal(mesh.points)
+    cells, is_inside = located(mesh, nodes)
 
     def signed(facets: Indices, is_within: Mask) -> Floats:
         distances = np.minimum(distances_to(mesh.points[facets], nodes, far), far)

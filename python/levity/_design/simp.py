@@ -8,7 +8,7 @@ import numpy as np
 from levity import _core
 from levity._design.layout import Goal
 from levity._design.method import Method
-from levity._mesh.simplex import compiled
+from levity._mesh.simplex import compiled, lumped
 from levity._physics.sensitivity import Removal, Sensitivity
 from levity._problem.bare import bare_vertices
 from levity._system.arrays import Floats, Mask, as_floats, inner
@@ -66,9 +66,7 @@ class Simp(Method):
 
     @cached_property
     def _masses(self) -> Floats:
-        corners = self.mesh.dimension + 1
-        weights = np.repeat(self.mesh.volumes / corners, corners)
-        return as_floats(np.bincount(self.mesh.cells.ravel(), weights))
+        return lumped(self.mesh, self.mesh.volumes)
 
     def improve(
         self, field: Floats, shares: Floats, sensitivity: Sensitivity, goal: Goal

@@ -7,9 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from levity import _core
 from levity._mesh.nearest import distances_to
-from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh, compiled, diagonal
+from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh, located
 from levity._mesh.topology import unique_edges
 from levity._physics.loose_bodies import bodies
 from levity._problem.problem import Problem
@@ -106,9 +105,5 @@ def _along(problem: Problem, mesh: TaggedMesh, points: Floats, volume: float) ->
 
 
 def _is_clear(mesh: TaggedMesh, start: Floats, end: Floats) -> bool:
-    probes = np.linspace(start, end, _PROBES)[1:-1]
-    cells, weights = _core.locate(compiled(mesh), probes)
-    gaps = lengths(np.einsum("pa,pai->pi", weights, mesh.points[mesh.cells[cells]]) - probes)
-    return bool(
-        gaps.max() < 1e-6 * diagonal(mesh.points) and (mesh.roles[cells] != KEPT_VOID).all()
-    )
+    cells, is_inside = located(mesh, np.linspace(start, end, _PROBES)[1:-1])
+    return bool(is_inside.all() and (mesh.roles[cells] != KEPT_VOID).all())

@@ -121,6 +121,19 @@ def vertex_mask(mesh: Mesh, vertices: Indices) -> Mask:
     return mask
 
 
+def lumped(mesh: Mesh, amounts: Floats) -> Floats:
+    """Each cell's amount, shared out among its corners."""
+    corners = mesh.dimension + 1
+    return as_floats(np.bincount(mesh.cells.ravel(), (amounts / corners).repeat(corners)))
+
+
+def located(mesh: Mesh, points: Floats) -> tuple[Indices, Mask]:
+    """For each point a cell, and whether the point lies in the mesh, and so in that cell."""
+    cells, weights = _core.locate(compiled(mesh), points)
+    found = np.einsum("pa,pai->pi", weights, mesh.points[mesh.cells[cells]])
+    return cells, np.asarray(lengths(found - points) < 1e-6 * diagonal(mesh.points))
+
+
 def boundary_facets(mesh: Mesh) -> Indices:
     return as_indices(_core.boundary_facets(compiled(mesh))[:, :-1])
 

@@ -1,6 +1,6 @@
 """All that the loop carries from one step to the next. A checkpoint stores exactly this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from levity._design.grid_design import GridDesign
 from levity._design.layout import Layout
@@ -26,6 +26,9 @@ class Step:
     iterations: int  # of the linear solver
     adapted: bool  # whether the step began on a new mesh
     limits: tuple[float, ...] = ()  # for each limit, the value that the part is expected to have
+
+
+PLAIN_COLUMNS = {field.name: field.type for field in fields(Step) if field.name != "limits"}
 
 
 @dataclass(frozen=True)

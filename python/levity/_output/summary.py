@@ -1,7 +1,6 @@
 """summary.json and history.csv."""
 
 import json
-from dataclasses import fields
 from operator import attrgetter
 from typing import Any
 
@@ -11,7 +10,7 @@ from levity._case.model import Case
 from levity._mesh.simplex import compiled
 from levity._optimize.final_design import FinalDesign
 from levity._optimize.run import Run
-from levity._optimize.state import Step
+from levity._optimize.state import PLAIN_COLUMNS, Step
 from levity._problem.problem import Problem
 from levity._responses.verified import Verified
 
@@ -96,7 +95,7 @@ def summary_json(summary: dict[str, Any]) -> bytes:
 
 
 def history_csv(problem: Problem, history: tuple[Step, ...]) -> bytes:
-    names = [field.name for field in fields(Step) if field.name != "limits"]
+    names = list(PLAIN_COLUMNS)
     rows = [names + [f"{limit.kind}_{number}" for number, limit in enumerate(problem.limits, 1)]]
     for step in history:
         rows.append([str(+value) for value in (*attrgetter(*names)(step), *step.limits)])

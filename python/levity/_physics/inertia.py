@@ -7,12 +7,11 @@ import numpy as np
 
 from levity import _core
 from levity._mesh.rigid_modes import RigidModes
-from levity._mesh.simplex import compiled, diagonal
+from levity._mesh.simplex import compiled, diagonal, lumped
 from levity._physics.eigen import Operator
 from levity._physics.loads.spreading import Carrier
 from levity._physics.site import Site
 from levity._problem.problem import Problem
-from levity._problem.shapes import tolerance_for
 from levity._problem.uses import Mass
 from levity._system.arrays import Floats, Indices, as_floats
 from levity._system.errors import InputError
@@ -49,9 +48,8 @@ class Inertia:
     def of_design(self, mass: Floats) -> Operator:
         """Lumped at the vertices, for each cell's share of its material's mass."""
         mesh = self._site.mesh
-        at_corners = self.densities * mass * mesh.volumes / (mesh.dimension + 1)
-        lumped = np.bincount(mesh.cells.ravel(), at_corners.repeat(mesh.dimension + 1))[:, None]
-        return self._with_points(lambda field: as_floats(lumped * field))
+        masses = lumped(mesh, self.densities * mass * mesh.volumes)[:, None]
+        return self._with_points(lambda field: as_floats(masses * field))
 
     def _with_points(self, of_material: Callable[[Floats], Floats]) -> Operator:
         def operator(field: Floats) -> Floats:
@@ -73,9 +71,7 @@ def _following(point: Mass, site: Site) -> tuple[Indices, Floats]:
     centre, size = carrier.centroid, diagonal(site.mesh.points)
     is_possible = np.ones(dimension * (dimension + 1) // 2, bool)
     for mirror in site.problem.mirrors:
-        if abs(carrier.corners[..., mirror.axis] - mirror.at).min() <= tolerance_for(
-            site.mesh.points
-        ):
+        if carrier.touches(mirror):
             # The patch and its image are one, and move only in ways of this parity.
             centre[mirror.axis] = mirror.at
             is_possible &= _is_odd(dimension, mirror.axis) == mirror.is_odd

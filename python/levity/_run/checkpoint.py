@@ -4,7 +4,7 @@ import hashlib
 import io
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
 
@@ -17,7 +17,7 @@ from levity._case.settings import AdaptSettings, OptimizeSettings, OutputSetting
 from levity._mesh.features import with_reference
 from levity._mesh.simplex import TaggedMesh
 from levity._optimize.run import Run
-from levity._optimize.state import Progress, State, Step
+from levity._optimize.state import PLAIN_COLUMNS, Progress, State, Step
 from levity._physics.linear_system import SolverMemory
 from levity._problem.problem import Problem
 from levity._run.folder import CHECKPOINT, PREVIOUS_CHECKPOINT, SUMMARY, Folder
@@ -32,8 +32,8 @@ FORMAT_VERSION = 2
 # is found before the library reads any of it.
 _HEADER_BYTES = 512
 _HEADER = re.compile(rb"levity-checkpoint (\d{1,9}) sha256 ([0-9a-f]{64})\n\0+")
-_HISTORY = np.dtype([(field.name, field.type) for field in fields(Step) if field.name != "limits"])
-_plain_columns = attrgetter(*_HISTORY.names or ())
+_HISTORY = np.dtype(list(PLAIN_COLUMNS.items()))
+_plain_columns = attrgetter(*PLAIN_COLUMNS)
 
 
 @dataclass(frozen=True)

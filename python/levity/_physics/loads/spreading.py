@@ -12,7 +12,7 @@ from levity._mesh.rigid_modes import moment_of
 from levity._mesh.simplex import diagonal, facet_areas
 from levity._physics.site import Site
 from levity._problem.shapes import tolerance_for
-from levity._problem.uses import Numbers, Patch
+from levity._problem.uses import Mirror, Numbers, Patch
 from levity._system.arrays import Floats, Indices, as_floats, lengths
 from levity._system.errors import InputError
 
@@ -95,11 +95,14 @@ class Carrier:
                 "force at `at`. Give it a face."
             )
 
+    def touches(self, mirror: Mirror) -> bool:
+        gap = abs(self.corners[..., mirror.axis] - mirror.at).min()
+        return bool(gap <= tolerance_for(self.site.mesh.points))
+
     def _lever_moment(self, force: ArrayLike, at: Numbers) -> Floats:
         lever, tolerance = as_floats(at) - self.centroid, tolerance_for(self.site.mesh.points)
         for mirror in self.site.problem.mirrors:
             # The patch and its image are then one, whose centroid lies on the mirror too.
-            is_cut = abs(self.corners[..., mirror.axis] - mirror.at).min() <= tolerance
-            if is_cut and abs(at[mirror.axis] - mirror.at) <= tolerance:
+            if self.touches(mirror) and abs(at[mirror.axis] - mirror.at) <= tolerance:
                 lever[mirror.axis] = 0
         return moment_of(lever, as_floats(force))
