@@ -101,3 +101,14 @@ def test_a_mirror_changes_no_verified_value():
         return [entry["value"] for entry in levity.analyze(case).verified["limits"]]
 
     assert values(0, mirror=[{"axis": "x", "at": 0}]) == pytest.approx(values(-1), rel=0.03)
+
+
+@pytest.mark.parametrize("limit", [1, 1e12])
+def test_the_worst_load_case_is_found_however_loose_the_limit(limit):
+    tip = box([2, 0.3], [2, 0.7])
+    loads = [{"region": tip, "force": [0, -size], "case": f"by {size}"} for size in (1, 3, 2)]
+    limits = [{"displacement": limit}, {"stress": 100 * limit, "radius": 0.05}]
+    verified = levity.analyze(beam(loads=loads, limits=limits, output={"verify": True})).verified
+    for entry in verified["limits"]:
+        assert entry["case"] == "by 3"
+        assert entry["value"] == pytest.approx(3 * entry["load_cases"]["by 1"])

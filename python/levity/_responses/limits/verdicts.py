@@ -18,7 +18,7 @@ class Limits(Response):
             problem.case_names[case]: kind.verified(problem, limit, case, part)
             for case in kind.cases(problem, limit)
         }
-        worst = max(found, key=lambda name: kind.ratio(limit, found[name]["value"]))
+        worst = max(found, key=lambda name: kind.exponent * found[name]["value"])
         value = found[worst]["value"]
         entry = {"kind": limit.kind, "limit": limit.value, "value": value}
         entry |= {"met": kind.ratio(limit, value) <= 1} | found[worst]
