@@ -24,6 +24,7 @@ class Ending:
     has_budget: bool
     is_at_rest: bool
     is_lightest: bool  # whether the volume may fall no further, whatever the limits allow
+    first_floor: float  # of the volume, before any part broke
 
     @property
     def _last(self) -> Check:
@@ -34,6 +35,8 @@ class Ending:
         if best and last.is_as_good_as(best):
             best = last
         is_spent = len(steering.checks) >= tuning_for(self.problem).most_checks
+        if not is_spent and self._break_has_healed:
+            return replace(steering, floor=self.first_floor)
         if is_spent or self._is_hopeless or (best and self._is_final(best)):
             return replace(steering, phase="ended" if best in (None, last) else "returning")
         if best and steering.retreats < _MOST_RETREATS and self._has_strayed(best):
@@ -42,6 +45,13 @@ class Ending:
             floor = min(steering.ceiling, _MORE_IF_BROKEN * last.volume_fraction)
             return replace(steering, floor=floor)
         return steering
+
+    @property
+    def _break_has_healed(self) -> bool:
+        """One break may be an accident of the ramp. Only a second one shows the least volume."""
+        breaks = sum(not check.ratios for check in self.steering.checks)
+        is_raised = self.steering.floor > self.first_floor and not self.has_budget
+        return is_raised and breaks == 1 and self._last.worst <= 1
 
     def _is_final(self, best: Check) -> bool:
         if best.worst > 1 or not (self.is_at_rest or self._repeats_itself):

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from levity._optimize.limits.constraints import Weights
 from levity._optimize.limits.ending import Ending
+from levity._optimize.limits.start import first_steering
 from levity._optimize.limits.steering import Steering
 from levity._optimize.limits.tuning import Tuning, is_local, tuning_for
 from levity._optimize.schedule import Schedule
@@ -155,7 +156,8 @@ class LimitSchedule(Schedule):
 
     def after_check(self, steering: Steering) -> Steering:
         """Given the steering with that check."""
+        floor = first_steering(self.problem, self.state.mesh).floor
         ending = Ending(
-            self.problem, steering, self._has_budget, self._is_at_rest, self._is_lightest
+            self.problem, steering, self._has_budget, self._is_at_rest, self._is_lightest, floor
         )
         return ending.decided()
