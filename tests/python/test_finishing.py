@@ -14,7 +14,7 @@ from levity import _core
 from levity._mesh.simplex import CUT_SURFACE, KEPT_VOID, joint_cosines, unit_normals
 from levity._mesh.topology import facet_joints
 from levity._output.layout import stl_bytes
-from levity._part import finishing
+from levity._part import finishing, fitted_mesh
 from levity._part.cut import cut_part
 from levity._part.finishing.following import following
 from levity._part.finishing.nearest import nearest_facets
@@ -119,6 +119,38 @@ def test_the_verification_mesh_follows_the_finished_surface():
     moved = following(cut.problem, cut.domain, fitted, skin)
     assert mean_gap(moved, skin) < mean_gap(fitted, skin) / 10
     assert moved.volumes.sum() == pytest.approx(volume(skin), rel=1e-3)
+
+
+def test_the_tip_of_a_crack_is_followed_too():
+    """Its two facets face each other, so it has no normal."""
+    cut = Cut(2, rod(0.35))
+    points = 0.25 * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1], [1, 0]]) + [1, 0.5]
+    cells = np.array([[0, k, k + 1] for k in range(1, 5)], np.int32)
+    facets = np.array([[k, (k + 1) % 6] for k in range(6)], np.int32)
+    cracked = replace(
+        cut.raw,
+        points=points,
+        cells=cells,
+        cell_refs=cut.raw.cell_refs[:4],
+        facets=facets,
+        facet_refs=np.full(6, CUT_SURFACE, np.int32),
+    )
+    with np.errstate(all="raise"):
+        moved = following(cut.problem, cut.domain, cracked, cracked)
+    assert moved.points == pytest.approx(points)
+
+
+def test_a_lumpy_part_gets_fewer_cells_through_a_draft(monkeypatch):
+    fineness = fitted_mesh._FINENESS[3]._replace(least_cells=2000)
+    monkeypatch.setitem(fitted_mesh._FINENESS, 3, fineness)
+    cut = Cut(3, rod(0.3), lumps=0.04)
+    skin = cut.finished()
+    drafted, warnings = fitted_mesh.fitted_to_skin(cut.problem, cut.domain, cut.raw, skin, 0)
+    monkeypatch.setattr(fitted_mesh, "_is_lumpy", lambda *_: False)
+    direct, _ = fitted_mesh.fitted_to_skin(cut.problem, cut.domain, cut.raw, skin, 0)
+    assert not warnings and len(drafted.cells) < 0.9 * len(direct.cells)
+    assert drafted.volumes.sum() == pytest.approx(direct.volumes.sum(), rel=1e-3)
+    assert mean_gap(drafted, skin) < mean_gap(cut.raw, skin) / 5
 
 
 def test_a_slender_strut_keeps_its_section_beside_a_bulky_part():

@@ -101,9 +101,10 @@ def _kept_shapes(run: Run) -> list[Selector]:
 
 def _verify(run: Run, part: Part, finished: TaggedMesh | None, warnings: list[str]) -> Verified:
     problem, last = run.problem, run.state.last
-    mesh, remarks = body_fitted(problem, part.mesh, last.cells, finished is not None)
     if finished:
-        mesh = fitted_to_skin(problem, run.state.mesh, mesh, finished, last.cells)
+        mesh, remarks = fitted_to_skin(problem, run.state.mesh, part.mesh, finished, last.cells)
+    else:
+        mesh, remarks = body_fitted(problem, part.mesh, last.cells)
     verified = verify(problem, mesh, run.settings.output.modes)
     figures = verified.figures
     warnings += remarks

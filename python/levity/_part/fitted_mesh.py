@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levity._mesh.simplex import CUT_SURFACE, TaggedMesh, regular_size
+from levity._mesh.nearest import distances_to
+from levity._mesh.simplex import CUT_SURFACE, TaggedMesh, facet_areas, regular_size
 from levity._part.finishing.following import following
 from levity._problem.problem import Problem
 from levity._problem.remeshing import accepted
 from levity._problem.resolution import sizes_near_patches
 from levity._remesh.isotropic import remesh_isotropically, size_for
 from levity._remesh.mmg import RemeshError
+from levity._system.arrays import inner
 
 _MOST_CELLS = 200_000
 _RIDGE_DEGREES = 75  # The cut surface is rough below this.
@@ -18,6 +20,10 @@ _VOLUME_CHANGE = 0.01
 # Mmg has spent cells on lumps if it gives so many times those asked for, and this share of its
 # facets lies on the free surface.
 _LUMPY_CELLS, _LUMPY_FACETS = 2, 2 / 3
+# In Hausdorff distances: lumps that get a draft mesh first, and that draft's own distance.
+_TALL, _DRAFT_LOOSENESS = 0.7, 3
+_MANY_FACETS = 0.75  # on the raw surface, for each cell that is asked for
+_SAMPLING = 10  # One facet in so many measures the lumps.
 
 
 class _Fineness(NamedTuple):
@@ -45,17 +51,19 @@ def fine_enough(problem: Problem, mesh: TaggedMesh) -> tuple[TaggedMesh, list[st
 
 
 def body_fitted(
-    problem: Problem, cut: TaggedMesh, design_cells: int, will_follow: bool = False
+    problem: Problem,
+    cut: TaggedMesh,
+    design_cells: int,
+    will_follow: bool = False,
+    looseness: float = 1,
 ) -> tuple[TaggedMesh, list[str]]:
     """Only the part is remeshed, which spares Mmg the void.
 
     A mesh that `will_follow` a finished skin gets back what its chords cut off.
     """
     allowed = _VOLUME_CHANGE * (2 if will_follow else 1)
-    dimension, volume = cut.dimension, cut.volumes.sum()
-    fineness = _FINENESS[dimension]
-    cells = _wanted_cells(dimension, design_cells)
-    hausdorff = fineness.hausdorff * regular_size(volume, cells, dimension)
+    volume, cells = cut.volumes.sum(), _wanted_cells(cut.dimension, design_cells)
+    hausdorff = looseness * _hausdorff(cut, design_cells)
     sizes = sizes_near_patches(problem, cut, size_for(cut, cells))
     for closer in (1, 4):
         try:
@@ -79,16 +87,43 @@ def body_fitted(
 
 
 def fitted_to_skin(
-    problem: Problem, domain: TaggedMesh, mesh: TaggedMesh, skin: TaggedMesh, design_cells: int
-) -> TaggedMesh:
-    """From the raw part's body-fitted mesh, that of the finished part."""
-    mesh = following(problem, domain, mesh, skin)
+    problem: Problem, domain: TaggedMesh, cut: TaggedMesh, skin: TaggedMesh, design_cells: int
+) -> tuple[TaggedMesh, list[str]]:
+    """The mesh of the finished part, and any warning about it."""
+
+    def fitted(mesh: TaggedMesh, looseness: float = 1) -> tuple[TaggedMesh, list[str]]:
+        mesh, failures = body_fitted(problem, mesh, design_cells, True, looseness)
+        return following(problem, domain, mesh, skin), failures
+
+    # Mmg would spend most of its time and cells on lumps that finishing has taken off.
+    if cut.dimension == 3 and _is_lumpy(cut, skin, design_cells):
+        draft, failures = fitted(cut, _DRAFT_LOOSENESS)
+        if not failures and not (second := fitted(draft))[1]:
+            return second
+    mesh, failures = fitted(cut)
     excess = len(mesh.cells) / _wanted_cells(mesh.dimension, design_cells)
     if excess < _LUMPY_CELLS or (mesh.facet_refs == CUT_SURFACE).mean() < _LUMPY_FACETS:
-        return mesh
+        return mesh, failures
     # The lumps are gone now, and the solve saves what a second mesh costs.
-    coarser, failures = body_fitted(problem, mesh, design_cells, will_follow=True)
-    return mesh if failures else following(problem, domain, coarser, skin)
+    coarser, later_failures = fitted(mesh)
+    return mesh if later_failures else coarser, failures
+
+
+def _is_lumpy(cut: TaggedMesh, skin: TaggedMesh, design_cells: int) -> bool:
+    """Whether the raw surface strays far from the finished one, in lumps smaller than the cells."""
+    facets = cut.facets[cut.facet_refs == CUT_SURFACE]
+    if len(facets) < _MANY_FACETS * _wanted_cells(cut.dimension, design_cells):
+        return False
+    sample = facets[::_SAMPLING]
+    areas = facet_areas(cut.points, sample)
+    heights = distances_to(skin.points[skin.facets], cut.points[sample[:, 0]], np.inf)
+    return inner(areas, heights) > _TALL * _hausdorff(cut, design_cells) * float(areas.sum())
+
+
+def _hausdorff(part: TaggedMesh, design_cells: int) -> float:
+    cells = _wanted_cells(part.dimension, design_cells)
+    size = regular_size(part.volumes.sum(), cells, part.dimension)
+    return _FINENESS[part.dimension].hausdorff * size
 
 
 def _wanted_cells(dimension: int, design_cells: int) -> float:
