@@ -34,6 +34,18 @@ class Averaged:
         return float(self.values.max(initial=0))
 
 
+_FOUND: WeakKeyDictionary[SolvedPart, dict[tuple[int, float], Averaged]] = WeakKeyDictionary()
+
+
+def counted_stress(problem: Problem, part: SolvedPart, case: int, radius: float) -> Averaged:
+    """Outside the zones. The verdict and the steering share the answer."""
+    known = _FOUND.setdefault(part, {})
+    if (case, radius) not in known:
+        counted = counted_nodes(problem, part, radius)
+        known[case, radius] = averaged_stress(problem, part, case, radius, counted)
+    return known[case, radius]
+
+
 def counted_nodes(problem: Problem, part: SolvedPart, radius: float) -> Mask:
     """Those outside the zones. The load cases share the answer."""
     known, reach = _COUNTED.setdefault(part, {}), ZONE_RADII * radius

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from levity import _core
 from levity._mesh.nearest import distances_to
 from levity._mesh.simplex import (
     KEPT_SOLID,
@@ -18,8 +17,7 @@ from levity._mesh.simplex import (
     Mesh,
     TaggedMesh,
     boundary_facets,
-    compiled,
-    diagonal,
+    located,
     unit_normals,
 )
 from levity._mesh.topology import facet_joints
@@ -28,9 +26,9 @@ from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices, lengths, unit
 
 _NOTCH_COSINE = math.cos(math.radians(40))  # A gentler bend may be a chord of a bore or a fillet.
-_RADII = (4, 2, 1)  # in stress radii: the first that has room
+_RADII = (6, 4, 2, 1)  # in stress radii: the first that has room
 _PAST_NOTCH = 0.1  # of its radius, so that no cell leaves a sliver of the notch
-_RUN_OUT, _PROBES = 10, 20  # along a flank, in the relief's radii
+_RUN_OUT, _PROBES = 7, 20  # along a flank, in the relief's radii
 _WALL = 4  # times a relief's depth: the least material behind a flank
 _CLEARANCE = 0.9  # of the distance from a relief's axis to its flanks, for any other face
 
@@ -128,6 +126,4 @@ def _cores(room: Mesh, notches: _Notches, radius: float) -> Floats:
 
 def _is_inside(room: Mesh, points: Floats) -> Mask:
     flat = as_floats(points.reshape(-1, room.dimension))
-    cells, weights = _core.locate(compiled(room), flat)
-    found = np.einsum("pa,pai->pi", weights, room.points[room.cells[cells]])
-    return (lengths(found - flat) < 1e-6 * diagonal(room.points)).reshape(points.shape[:-1])
+    return located(room, flat)[1].reshape(points.shape[:-1])

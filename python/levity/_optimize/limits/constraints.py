@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from levity._optimize.limits.steering import Ratios
+from levity._part.verification import SolvedPart
 from levity._physics.sensitivity import Removal, Sensitivity, compliance_sensitivity, hole_factor
 from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
@@ -61,6 +62,10 @@ class Constraints:
             rows.append([constraint.ratio(constraint.limit, value) for value in values])
             remembered.append(memory)
         return Ratios(*zip(*rows, strict=True)), tuple(remembered)
+
+    def corrected(self, design: SolvedDesign, memories: Memories, part: SolvedPart) -> Memories:
+        pairs = zip(self._all, memories, strict=True)
+        return tuple(constraint.corrected(design, memory, part) for constraint, memory in pairs)
 
     def sensitivity(
         self,

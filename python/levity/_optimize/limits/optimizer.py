@@ -10,7 +10,7 @@ from levity._mesh.simplex import TaggedMesh
 from levity._optimize.limits.constraints import Constraints, Memories, limit_values
 from levity._optimize.limits.schedule import LimitSchedule
 from levity._optimize.limits.steering import Check, Steering
-from levity._optimize.limits.tuning import tuning_for
+from levity._optimize.limits.tuning import is_local, tuning_for
 from levity._optimize.optimizer import Design, Optimizer, transferred
 from levity._optimize.schedule import Schedule
 from levity._optimize.state import BestDesign, State
@@ -127,8 +127,13 @@ class LimitOptimizer(Optimizer):
         if steering.best_check is steering.checks[-1]:
             best = BestDesign(state.mesh, state.layout, len(state.progress.tethers))
         row = replace(last, limits=limit_values(self.problem, steering.ratios))
+        memories = state.memories
+        if verified and is_local(self.problem) and steering.phase != "ended":
+            design = self._solved_design(state, self.method(state.mesh, state.progress.tethers))
+            memories = self._constraints_on(state.mesh).corrected(design, memories, verified.part)
         return replace(
             state,
+            memories=memories,
             progress=replace(state.progress, steering=steering),
             history=(*state.history[:-1], row),
             best=None if steering.phase == "ended" else best,

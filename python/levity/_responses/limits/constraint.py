@@ -73,6 +73,10 @@ class Constraint(ABC):
         """What the design can follow without harm."""
         return exact, memory
 
+    def corrected(self, design: SolvedDesign, memory: Memory, part: SolvedPart) -> Memory:
+        """With what a check of that design's part has shown of the model's local errors."""
+        return memory
+
     @classmethod
     @abstractmethod
     def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:

@@ -7,8 +7,8 @@ gathers *heat* from step to step, a local multiplier that raises its weight unti
 import numpy as np
 
 from levity import _core
-from levity._mesh.simplex import compiled, regular_size
-from levity._part.averaged_stress import averaged_stress, counted_nodes
+from levity._mesh.simplex import compiled, lumped, regular_size
+from levity._part.averaged_stress import averaged_stress, counted_nodes, counted_stress
 from levity._part.verification import SolvedPart
 from levity._physics.sensitivity import (
     Removal,
@@ -27,16 +27,18 @@ from levity._responses.limits.stress_model import StressModel
 from levity._responses.response import Figures
 from levity._system.arrays import Floats, as_floats, inner
 
-_HEAT, _GAIN = "heat", "gain"
+_HEAT, _GAIN, _GAP = "heat", "gain", "gap"
 # With a higher power the weights would lie in a skin that is thinner than the level set's
 # interface, whose gain would then point the wrong way.
 _POWER = 6
 # Heat grows at the full rate at the peak, stays at a share of the peak, and falls below that.
 _HEATING, _WARM, _MOST_COOLING, _MOST_HEAT = 0.1, 0.9, 0.5, 5
+_KNOWN = 0.88  # of the verified peak. A check takes no mean where the stress is lower.
+_LEAST_GAP, _MOST_GAP = 0.7, 1.6  # the verified mean over the model's, at one place
 _RAW_SHARE = 0.6  # of the unaveraged stress, which heats a notch too sharp for the mean to see
 # The stress that this percentage of the volume stays below, and the peak that a shape comes to.
 _BULK, _PEAK_PER_BULK = 95, {2: 1.08, 3: 1.6}
-_MOST_GAIN, _CLIPPING_ROUNDS = 6, 12  # times the mean over the solid
+_MOST_GAIN, _CLIPPING_ROUNDS = 15, 12  # times the mean over the solid
 _INERTIA = 0.5  # the share of the last step's gain that is kept
 _ZONE_STIFFENING = 0.7  # of the compliance's gain
 _COARSE = 4  # radii
@@ -51,22 +53,49 @@ class StressLimit(Constraint):
         super().__init__(solver, limit, case)
         assert limit.radius
         self._model = StressModel.of(solver.site, limit.radius)
+        self._squared: tuple[SolvedDesign, Floats] | None = None
 
     def estimate(self, design: SolvedDesign, memory: Memory) -> Estimate:
-        model, displacement = self._model, design.displacements[self.case]
-        solid = design.mass * self.mesh.volumes
-        volumes = model.at_vertices(solid)
-        means = model.averaged(displacement, solid, volumes)
-        peak = float((means * model.is_counted(volumes)).max()) or self.limit.value
-        raw = np.sqrt(model.at_vertices(solid * model.squares(displacement)) / model.volumes)
-        sizes = model.counts * np.maximum(means, _RAW_SHARE * raw) / peak
+        model, (means, volumes) = self._model, self._means(design)
+        counted, corrected = model.is_counted(volumes), memory.get(_GAP, 1) * means
+        peak, hottest = (float((x * counted).max()) or self.limit.value for x in (means, corrected))
+        energies = design.mass * self.mesh.volumes * self._squares(design)
+        raw = np.sqrt(lumped(self.mesh, energies) / model.volumes)
+        sizes = model.counts * np.maximum(corrected, _RAW_SHARE * raw) / hottest
         warmth = np.clip((sizes - _WARM) / (1 - _WARM), -_MOST_COOLING, 1)
         heat = memory.get(_HEAT, 0) + _HEATING * model.widened(warmth, -_MOST_COOLING)
         heat = model.spread(np.clip(heat, 0, _MOST_HEAT * (1 - model.in_zones)), volumes)
-        memory = {**memory, _HEAT: heat}
         bulk = np.percentile(means, _BULK, weights=volumes, method="inverted_cdf")
         guide = float(_PEAK_PER_BULK[self.mesh.dimension] * bulk)
-        return Estimate(peak, guide, memory)
+        return Estimate(peak, guide, {**memory, _HEAT: heat})
+
+    def _means(self, design: SolvedDesign) -> tuple[Floats, Floats]:
+        """The averaged stress and the material at each vertex."""
+        solid = design.mass * self.mesh.volumes
+        volumes = lumped(self.mesh, solid)
+        return self._model.averaged(design.displacements[self.case], solid, volumes), volumes
+
+    def _squares(self, design: SolvedDesign) -> Floats:
+        """Of the stress in each cell that has material."""
+        if self._squared is None or self._squared[0] is not design:
+            squares = self._model.squares(design.displacements[self.case]) * (design.mass > 0)
+            self._squared = design, squares
+        return self._squared[1]
+
+    def corrected(self, design: SolvedDesign, memory: Memory, part: SolvedPart) -> Memory:
+        """Linear cells miss a notch and overrate a fillet, and would misplace the heat."""
+        assert self.limit.radius
+        model, (means, volumes) = self._model, self._means(design)
+        found = counted_stress(self.problem, part, self.case, self.limit.radius)
+        if not found.peak:
+            return memory
+        known = _KNOWN * found.peak
+        least = known / _MOST_GAP
+        verified = model.gathered(part.nodes.points[found.nodes], found.values)
+        verified = model.widened(np.maximum(verified, known), known)
+        modelled = model.widened(np.maximum(means * model.is_counted(volumes), least), least)
+        most = np.where(verified > known, _MOST_GAP, 1)
+        return {**memory, _GAP: as_floats(np.clip(verified / modelled, _LEAST_GAP, most))}
 
     def smooth(self, design: SolvedDesign, memory: Memory) -> float:
         squares, terms = self._terms(design, memory)
@@ -75,7 +104,7 @@ class StressLimit(Constraint):
 
     def _terms(self, design: SolvedDesign, memory: Memory) -> tuple[Floats, Floats]:
         """Each cell's squared stress, and its term of the norm, in units of the highest stress."""
-        squares = self._model.squares(design.displacements[self.case]) * (design.mass > 0)
+        squares = self._squares(design)
         factors = self._model.at_cells(self._model.counts**_POWER * np.exp(memory[_HEAT]))
         return squares, as_floats(factors * (squares / (squares.max() or 1)) ** (_POWER // 2))
 
@@ -129,9 +158,8 @@ class StressLimit(Constraint):
     def verified(cls, problem: Problem, limit: Limit, case: int, part: SolvedPart) -> Figures:
         assert limit.radius
         counts = counted_nodes(problem, part, limit.radius)
-        counted, left_out = (
-            averaged_stress(problem, part, case, limit.radius, where) for where in (counts, ~counts)
-        )
+        counted = counted_stress(problem, part, case, limit.radius)
+        left_out = averaged_stress(problem, part, case, limit.radius, ~counts)
         node = counted.nodes[counted.values.argmax()] if len(counted.nodes) else 0
         round_node = part.mesh.volumes[(part.nodes.cells == node).any(axis=1)]
         return {

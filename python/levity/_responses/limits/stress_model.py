@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from levity import _core
-from levity._mesh.simplex import compiled
+from levity._mesh.simplex import compiled, lumped
 from levity._physics.site import Site
 from levity._problem.zones import ZONE_RADII, patch_distances
 from levity._system.arrays import Floats, Mask, as_floats, lengths
@@ -27,7 +27,7 @@ class StressModel:
         self._across = problem.material.poisson if problem.material.plane == "strain" else 0.0
         self._kernel = _kernel(site.mesh.points, radius)
         self._halo = _Halo(site.mesh.points, _HALO_RADII * radius)
-        self.volumes = self.at_vertices(site.mesh.volumes)
+        self.volumes = lumped(site.mesh, site.mesh.volumes)
         reach = ZONE_RADII * radius
         distances = patch_distances(problem, site.mesh, site.mesh.points, 2 * reach)
         self._is_outside_zones = distances >= reach
@@ -43,11 +43,6 @@ class StressModel:
             known[radius] = cls(site, radius)
         return known[radius]
 
-    def at_vertices(self, amounts: Floats) -> Floats:
-        """Each cell's amount is shared out among its corners."""
-        corners = self._mesh.dimension + 1
-        return as_floats(np.bincount(self._mesh.cells.ravel(), amounts.repeat(corners)) / corners)
-
     def at_cells(self, values: Floats) -> Floats:
         return as_floats(sum(values[corner] for corner in self._mesh.cells.T)) / (
             self._mesh.dimension + 1
@@ -56,6 +51,14 @@ class StressModel:
     def is_counted(self, volumes: Floats) -> Mask:
         """Given the material at each vertex."""
         return np.asarray(self._is_outside_zones & (volumes > _LEAST_SOLID * self.volumes))
+
+    def gathered(self, points: Floats, values: Floats) -> Floats:
+        """Each value goes to the nearest vertex, which keeps the highest."""
+        from scipy import spatial
+
+        highest = np.zeros(len(self._mesh.points))
+        np.maximum.at(highest, spatial.KDTree(self._mesh.points).query(points)[1], values)
+        return highest
 
     def spread(self, values: Floats, volumes: Floats) -> Floats:
         """The mean over the material round each vertex that has some."""
