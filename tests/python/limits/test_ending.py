@@ -34,3 +34,9 @@ def test_one_break_does_not_fix_the_mass():
 
 def test_two_breaks_do():
     assert after((0.2, None), (0.25, None), (0.3125, 0.6)).phase == "ended"
+
+
+def test_a_light_part_that_stalls_gets_more_volume_and_a_heavy_one_ends():
+    light, heavy = (after(*[(fraction, 5)] * 3) for fraction in (0.1, 0.7))
+    assert (light.phase, heavy.phase) == ("seeking", "ended")
+    assert light.floor > 0.14

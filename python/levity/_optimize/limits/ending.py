@@ -15,6 +15,7 @@ _NEARLY_MET = 1.08  # The noise of a local peak may yet take it below its limit.
 _COLLAPSE = 1.3  # times the best check's ratio: a member has broken
 _STRAY = 1.04  # times the best check's volume
 _MOST_RETREATS, _MORE_IF_BROKEN = 3, 1.25
+_MORE_IF_STALLED, _ROOMY = 1.5, 0.75  # times the volume, as far as this share of the most
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Ending:
         is_spent = len(steering.checks) >= tuning_for(self.problem).most_checks
         if not is_spent and self._break_has_healed:
             return replace(steering, floor=self.first_floor)
+        if not is_spent and self._is_hopeless and self._has_room:
+            return replace(steering, floor=_MORE_IF_STALLED * last.volume_fraction)
         if is_spent or self._is_hopeless or (best and self._is_final(best)):
             return replace(steering, phase="ended" if best in (None, last) else "returning")
         if best and steering.retreats < _MOST_RETREATS and self._has_strayed(best):
@@ -51,7 +54,13 @@ class Ending:
         """One break may be an accident of the ramp. Only a second one shows the least volume."""
         breaks = sum(not check.ratios for check in self.steering.checks)
         is_raised = self.steering.floor > self.first_floor and not self.has_budget
-        return is_raised and breaks == 1 and self._last.worst <= 1
+        return is_raised and breaks <= 1 and self._last.worst <= 1
+
+    @property
+    def _has_room(self) -> bool:
+        """A light part that has lost a member says nothing about what a heavier one can meet."""
+        more = _MORE_IF_STALLED * self._last.volume_fraction
+        return not self.has_budget and more < _ROOMY * self.steering.ceiling
 
     def _is_final(self, best: Check) -> bool:
         if best.worst > 1 or not (self.is_at_rest or self._repeats_itself):
