@@ -3,6 +3,7 @@
 #include "bindings/arrays.hpp"
 #include "mesh/nearest.hpp"
 #include "remesh/mmg.hpp"
+#include "remesh/polish.hpp"
 #include "remesh/transfer.hpp"
 
 namespace levity::bindings {
@@ -29,7 +30,8 @@ Values checked_metric(const Array<double>& metric, int vertices) {
 py::tuple run_mmg(const AnyMesh& any, const Array<int>& cell_refs, const Array<int>& facets,
                   const Array<int>& facet_refs, const Array<double>& metric,
                   const Array<int>& corners, const Array<int>& ridges, double h_min, double h_max,
-                  double hausdorff, double gradation, double ridge_degrees, double cells) {
+                  double hausdorff, double gradation, double ridge_degrees, double cells,
+                  int frozen_ref, bool is_draft, bool is_thin) {
   const int dim = any.dimension();
   const int vertices = any.vertex_count();
   RemeshRequest request{dim,
@@ -42,7 +44,10 @@ py::tuple run_mmg(const AnyMesh& any, const Array<int>& cell_refs, const Array<i
                         positive(hausdorff, "hausdorff"),
                         not_negative(gradation, "gradation"),
                         not_negative(ridge_degrees, "ridge_degrees"),
-                        positive(cells, "cells")};
+                        positive(cells, "cells"),
+                        frozen_ref,
+                        is_draft,
+                        is_thin};
   request.mesh.cell_refs = copied(view(cell_refs, {any.cell_count()}, "cell_refs"));
   request.mesh.facets = copied(indices(facets, {kAny, dim}, vertices, "facets"));
   request.mesh.facet_refs = copied(view(facet_refs, {facets.shape(0)}, "facet_refs"));
@@ -70,6 +75,30 @@ py::tuple run_mmg(const AnyMesh& any, const Array<int>& cell_refs, const Array<i
       to_array<double>(std::move(out.points), {dim}),
       to_array<int>(std::move(out.cells), {dim + 1}), to_array<int>(std::move(out.cell_refs)),
       to_array<int>(std::move(out.facets), {dim}), to_array<int>(std::move(out.facet_refs)));
+}
+
+py::tuple polished(const AnyMesh& any, const Array<int>& cell_refs, const Array<int>& facets,
+                   const Array<int>& facet_refs, const Array<double>& metric,
+                   const Array<int>& fixed) {
+  require(any.dimension() == 3, "only tetrahedra are polished");
+  const Mesh<3>& mesh = std::get<Mesh<3>>(any.held);
+  const int vertices = mesh.vertex_count();
+  require(metric.ndim() == 3, "the metric must have a tensor at each vertex");
+  Tetrahedra own{mesh.points,
+                 to_rows<Tensor<3>, double>(checked_metric<3>(metric, vertices)),
+                 mesh.cells,
+                 copied(view(cell_refs, {mesh.cell_count()}, "cell_refs")),
+                 to_rows<Facet<3>>(indices(facets, {kAny, 3}, vertices, "facets")),
+                 copied(view(facet_refs, {facets.shape(0)}, "facet_refs"))};
+  const auto pinned = indices(fixed, {kAny}, vertices, "fixed");
+  Values qualities = without_gil([&] {
+    polish(own, pinned);
+    return own.qualities();
+  });
+  return py::make_tuple(
+      to_array<double>(std::move(own.points), {3}), to_array<int>(std::move(own.cells), {4}),
+      to_array<int>(std::move(own.cell_refs)), to_array<int>(std::move(own.facets), {3}),
+      to_array<int>(std::move(own.facet_refs)), to_array<double>(std::move(qualities)));
 }
 
 Array<double> transfer_field(const AnyMesh& any, const Array<double>& field,
@@ -119,7 +148,10 @@ void define_remesh(py::module_& module) {
   py::register_exception<RemeshFailure>(module, "RemeshFailure", PyExc_RuntimeError);
   module.def("run_mmg", &run_mmg, "mesh"_a, "cell_refs"_a, "facets"_a, "facet_refs"_a, "metric"_a,
              "corners"_a, "ridges"_a, "h_min"_a, "h_max"_a, "hausdorff"_a, "gradation"_a,
-             "ridge_degrees"_a, "cells"_a);
+             "ridge_degrees"_a, "cells"_a, "frozen_ref"_a = -1, "is_draft"_a = false,
+             "is_thin"_a = false);
+  module.def("polish", &polished, "mesh"_a, "cell_refs"_a, "facets"_a, "facet_refs"_a, "metric"_a,
+             "fixed"_a);
   module.def("nearest_simplices", &nearest_simplices, "corners"_a, "groups"_a, "points"_a,
              "point_groups"_a);
   module.def("transfer", &transfer_field, "mesh"_a, "field"_a, "points"_a);

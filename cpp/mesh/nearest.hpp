@@ -79,33 +79,47 @@ class NearestSimplex {
 
   Found find(const Point<3>& point, int group) const {
     Search search{simplices_, point};
-    if (group < std::ssize(trees_)) Eigen::BVMinimize(trees_[group], search);
+    if (group < std::ssize(trees_)) search.descend(trees_[group], trees_[group].getRootIndex());
     if (search.best.simplex < 0) throw std::invalid_argument("a point's group has no simplex");
     return search.best;
   }
 
  private:
+  using Tree = Eigen::KdBVH<double, 3, int>;
+
+  // Depth first, the nearer box before the other. Eigen's own search allocates a queue for each
+  // point.
   struct Search {
-    using Scalar = double;
     const std::vector<Simplex>& simplices;
     const Point<3>& point;
     Found best{};
     double least = std::numeric_limits<double>::infinity();
 
-    double minimumOnVolume(const Box& box) const { return box.squaredExteriorDistance(point); }
-    double minimumOnObject(int k) {
+    void descend(const Tree& tree, int node) {
+      Tree::VolumeIterator box = nullptr, boxes_end = nullptr;
+      Tree::ObjectIterator simplex = nullptr, simplices_end = nullptr;
+      tree.getChildren(node, box, boxes_end, simplex, simplices_end);
+      for (; simplex != simplices_end; ++simplex) consider(*simplex);
+      std::array<std::pair<double, int>, 2> children{{{least, 0}, {least, 0}}};
+      for (int i = 0; box != boxes_end; ++box)
+        children[i++] = {tree.getVolume(*box).squaredExteriorDistance(point), *box};
+      if (children[1].first < children[0].first) std::swap(children[0], children[1]);
+      for (const auto& [distance, child] : children)
+        if (distance < least) descend(tree, child);
+    }
+
+    void consider(int k) {
       const Point<Corners> weights = nearest_weights(simplices[k], point);
       const double distance = squared_distance(simplices[k], weights, point);
       if (distance < least) {
         least = distance;
         best = {k, weights};
       }
-      return distance;
     }
   };
 
   std::vector<Simplex> simplices_;
-  std::vector<Eigen::KdBVH<double, 3, int>> trees_;
+  std::vector<Tree> trees_;
 };
 
 }  // namespace levity

@@ -115,6 +115,8 @@ class Session {
     } else {
       check(MMG3D_Set_tetrahedra(mesh_, cells.data(), in.cell_refs.data()));
       check(MMG3D_Set_triangles(mesh_, facets.data(), in.facet_refs.data()));
+      for (int k = 0; k < facet_count; ++k)
+        if (in.facet_refs[k] == request.frozen_ref) check(MMG3D_Set_requiredTriangle(mesh_, k + 1));
       for (int k = 0; k < ridges; ++k) {
         const int from = request.ridges[2 * k] + 1;
         const int to = request.ridges[2 * k + 1] + 1;
@@ -152,6 +154,11 @@ class Session {
     check(Mmg::set_integer(mesh_, metric_, Mmg::keep_given_sizes, 1));
     check(Mmg::set_integer(mesh_, metric_, Mmg::angle, request.ridge_degrees > 0));
     if (request.ridge_degrees > 0) set(Mmg::ridge_degrees, request.ridge_degrees);
+    if constexpr (Dim == 3) {
+      check(Mmg::set_integer(mesh_, metric_, MMG3D_IPARAM_nomove, request.is_draft));
+      check(Mmg::set_integer(mesh_, metric_, MMG3D_IPARAM_noswap, request.is_draft));
+      if (request.is_thin) check(Mmg::set_integer(mesh_, metric_, MMG3D_IPARAM_nofem, 1));
+    }
   }
 
   TaggedArrays get_mesh() {

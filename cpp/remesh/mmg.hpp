@@ -30,6 +30,10 @@ struct RemeshRequest {
   double gradation;      // largest ratio of neighbouring lengths; <= 0 for no limit
   double ridge_degrees;  // sharper edges are found and kept; <= 0 to find none
   double cells;          // how many the metric is expected to give
+  // The rest is for 3D alone.
+  int frozen_ref = -1;    // of the facets that must stay as they are
+  bool is_draft = false;  // without swaps and moves: several times faster, but with slivers
+  bool is_thin = false;   // Edges may cross from boundary to boundary, and are not split for that.
 };
 
 struct RemeshFailure : std::runtime_error {

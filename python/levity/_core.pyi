@@ -146,7 +146,18 @@ def run_mmg(
     gradation: float,
     ridge_degrees: float,
     cells: float,
+    frozen_ref: int = -1,
+    is_draft: bool = False,
+    is_thin: bool = False,
 ) -> tuple[Floats, Indices, Indices, Indices, Indices]: ...
+def polish(
+    mesh: Mesh,
+    cell_refs: Indices,
+    facets: Indices,
+    facet_refs: Indices,
+    metric: Floats,
+    fixed: Indices,
+) -> tuple[Floats, Indices, Indices, Indices, Indices, Floats]: ...
 def nearest_simplices(
     corners: Floats, groups: Indices, points: Floats, point_groups: Indices
 ) -> tuple[Indices, Floats]: ...

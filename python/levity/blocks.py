@@ -17,6 +17,7 @@ from levity._optimize.adaptation import TUNING
 from levity._problem.problem import Elastic
 from levity._problem.shapes import tolerance_for
 from levity._remesh import mmg
+from levity._remesh.calls import Options
 from levity._system.arrays import Floats, as_floats
 from levity._system.errors import LevityError
 from levity._system.limits import require_room
@@ -184,7 +185,7 @@ def remesh(mesh: Mesh, metric: ArrayLike) -> Mesh:
     require_room(cells, dimension, "metric", "Scale it down.")
     hausdorff = mmg.boundary_hausdorff(tagged, regular_size(mesh.volumes.sum(), cells, dimension))
     new = mmg.remesh(
-        tagged, tensors, mmg.Options(cells, sizes.min() / 2, sizes.max() * 2, hausdorff)
+        tagged, tensors, Options(cells, sizes.min() / 2, sizes.max() * 2, hausdorff)
     )
     return Mesh(new.points, new.cells)
 

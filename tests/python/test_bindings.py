@@ -8,7 +8,7 @@ from levity import _core, blocks
 from levity._mesh.simplex import TaggedMesh, compiled
 
 # The places of the arguments that hold refs, which are no indices.
-REFERENCES = {"run_mmg": (1, 3), "remesh_skin": (2,)}
+REFERENCES = {"run_mmg": (1, 3), "polish": (1, 3), "remesh_skin": (2,)}
 
 
 def calls(dimension):
@@ -29,6 +29,7 @@ def calls(dimension):
     )
     edges = mesh.cells[:1, :2].copy()
     tags = (mesh.cell_refs, mesh.facets, mesh.facet_refs)
+    tensors = field[:, None, None] * np.eye(dimension)
     return [
         (_core.Mesh, points, mesh.cells),
         (_core.cell_volumes, core),
@@ -79,6 +80,7 @@ def calls(dimension):
         (_core.remesh_skin, points, mesh.facets, mesh.facet_refs, field, field < 0),
         (_core.move_skin, points, mesh.facets, points),
         (_core.count_crossing_facets, points, mesh.facets),
+        *([(_core.polish, core, *tags, tensors, edges[0])] if dimension == 3 else []),
         (_core.set_thread_count, _core.thread_count()),
         (_core.run_mmg, core, *tags, field, edges[0], edges, 0.1, 1.0, 0.1, 0.0, 35.0, 50.0),
     ]

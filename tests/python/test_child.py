@@ -12,7 +12,7 @@ import levity
 from cases import beam, summary
 from levity._run.folder import claim
 from levity._system.children import watchdog
-from levity._system.children.forked import ChildFailure, run_in_child
+from levity._system.children.forked import ChildFailure, run_in_children
 
 
 def test_time_without_the_processor_does_not_count():
@@ -21,15 +21,27 @@ def test_time_without_the_processor_does_not_count():
         os.kill(os.getpid(), signal.SIGSTOP)
         return "done"
 
-    assert run_in_child(wait_for_a_core, cpu_seconds=0.5) == "done"
+    assert run_in_children([wait_for_a_core], cpu_seconds=0.5, at_once=1) == ["done"]
 
 
 def test_a_child_that_spins_or_sleeps_for_ever_is_stopped(monkeypatch):
-    with pytest.raises(ChildFailure, match="of CPU time"):
-        run_in_child(lambda: sum(range(10**12)), cpu_seconds=0.2)
     monkeypatch.setattr(watchdog, "IDLE_SECONDS", 0.3)
-    with pytest.raises(ChildFailure, match="idle"):
-        run_in_child(lambda: time.sleep(600), cpu_seconds=600)
+    works = [lambda: sum(range(10**12)), lambda: time.sleep(600), os.abort, lambda: bytes(10**7)]
+    *failures, result = run_in_children(works, cpu_seconds=0.2, at_once=2)
+    for failure, words in zip(failures, ("of CPU time", "idle", "crashed"), strict=True):
+        assert isinstance(failure, ChildFailure) and words in str(failure)
+    assert result == bytes(10**7)
+
+
+def test_children_run_side_by_side(tmp_path):
+    def meet(own, other):
+        (tmp_path / own).touch()
+        while not (tmp_path / other).exists():
+            time.sleep(0.01)
+        return own
+
+    works = [lambda: meet("a", "b"), lambda: meet("b", "a")]
+    assert run_in_children(works, cpu_seconds=5, at_once=2) == ["a", "b"]
 
 
 STOPS = {
@@ -62,11 +74,11 @@ def test_a_signal_is_not_lost_where_python_swallows_exceptions(moment, tmp_path)
 def test_ctrl_c_at_a_fork_reaches_a_python_caller():
     code = """
 import os, signal
-from levity._system.children.forked import run_in_child
+from levity._system.children.forked import run_in_children
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.register_at_fork(before=lambda: signal.raise_signal(signal.SIGINT))
 try:
-    run_in_child(int, 10)
+    run_in_children([int], 10, 1)
 except KeyboardInterrupt:
     print("stopped")
 """

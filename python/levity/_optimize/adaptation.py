@@ -12,7 +12,8 @@ from levity._optimize.state import Adaptation
 from levity._problem.problem import Problem
 from levity._problem.remeshing import accepted, resized
 from levity._problem.resolution import sizes_near_patches
-from levity._remesh.mmg import Options, RemeshError, boundary_hausdorff, remesh
+from levity._remesh.calls import Options, RemeshError
+from levity._remesh.mmg import boundary_hausdorff, remesh
 from levity._system.arrays import Floats, Mask, as_floats, inner
 from levity._system.limits import require_room
 
@@ -128,7 +129,8 @@ def _metric(
     size_field = _core.SizeField(compiled(mesh), field, sizes, h_min, h_max, stretch)
     tol = _tolerance(settings, size_field, cell_yield, dimension, warnings)
     hausdorff = boundary_hausdorff(mesh, mean)
-    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff)
+    is_draft = dimension == 3 and not mild
+    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff, is_draft=is_draft)
     return _Metric(size_field.tensors(tol), options)
 
 

@@ -10,8 +10,8 @@ from levity._part.finishing.following import following
 from levity._problem.problem import Problem
 from levity._problem.remeshing import accepted
 from levity._problem.resolution import sizes_near_patches
+from levity._remesh.calls import RemeshError
 from levity._remesh.isotropic import remesh_isotropically, size_for
-from levity._remesh.mmg import RemeshError
 from levity._system.arrays import inner
 
 _MOST_CELLS = 200_000

@@ -25,7 +25,7 @@ from levity._problem.setup import Setup
 from levity._problem.tagging import tag
 from levity._problem.uses import Patch
 from levity._problem.walls import with_walls
-from levity._remesh.mmg import RemeshError
+from levity._remesh.calls import RemeshError
 from levity._system.errors import InputError
 
 _UNCOVERED = 0.99

@@ -5,8 +5,8 @@ import numpy as np
 from levity._mesh.simplex import TaggedMesh
 from levity._problem.kept import with_open_voids
 from levity._problem.problem import Problem
+from levity._remesh.calls import RemeshError
 from levity._remesh.isotropic import remesh_isotropically, size_for
-from levity._remesh.mmg import RemeshError
 
 _SIZE_CHANGE = 0.03  # A coarsely meshed CAD bore gains about that much when it is refined.
 _FAR_MISS = 1.5

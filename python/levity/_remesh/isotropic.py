@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from levity._mesh.simplex import TaggedMesh, regular_size
-from levity._remesh.mmg import Options, boundary_hausdorff, remesh
+from levity._remesh.calls import Options
+from levity._remesh.mmg import boundary_hausdorff, remesh
 from levity._remesh.tuning import TUNING
 from levity._system.arrays import Floats
 

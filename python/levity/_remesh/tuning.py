@@ -15,6 +15,12 @@ class Tuning:
     gaps_in_thickness: int  # and the domain's thickness so many.
     retry_ridge_degrees: float = 1  # After a mesh has strayed, any larger bend is a ridge.
 
+    # Drafts, in 3D.
+    piece_work: int = 130_000  # cells before and after, for one call
+    seam_passes: int = 2  # The second is for where the seams were cut in their turn.
+    longest_frozen: float = 1.3  # of a frozen edge in the metric that its piece gets
+    sliver: float = 0.03  # the quality below which Mmg gets to mend a polished cell
+
     # The checks on the result.
     flat_volume_change: float = 1e-6  # of a polyhedron's volume
     curved_volume_change: float = 0.02  # of any other domain's

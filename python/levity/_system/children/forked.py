@@ -1,4 +1,4 @@
-"""Running a function in a forked child, so that its crash or hang cannot take the run down."""
+"""Running functions in forked children, so that a crash or a hang cannot take the run down."""
 
 import faulthandler
 import gc
@@ -8,14 +8,15 @@ import re
 import signal
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
-from typing import NoReturn, TypeVar, cast
+from typing import Generic, NoReturn, TypeVar, cast
 
 from levity import _core
 from levity._system.children.lifetime import die_with
-from levity._system.children.watchdog import Stalled, Watchdog
+from levity._system.children.watchdog import Stalled, Watchdog, readable
 from levity._system.memory import release_free_memory
 
 T = TypeVar("T")
@@ -34,33 +35,98 @@ class ChildFailure(Exception):
     """The message completes a sentence that begins with the child's name."""
 
 
-def run_in_child(work: Callable[[], T], cpu_seconds: float) -> T:
-    """`work` must start no OpenMP region. Raises ChildFailure."""
+def run_in_children(
+    works: Sequence[Callable[[], T]], cpu_seconds: float, at_once: int
+) -> list[T | ChildFailure]:
+    """Each gets a child of its own with that much CPU time, and must start no OpenMP region."""
     release_free_memory()
-    parent, child = os.getpid(), 0
-    with _pipe() as (receiving, sending), _pipe() as (complaints, standard_error):
-        try:
-            with _signals_put_off():
-                child = _fork()
-                if child == 0:
-                    _serve(work, sending.fileno(), standard_error.fileno(), parent)
-            sending.close()
-            message = _receive(receiving.fileno(), Watchdog(child, cpu_seconds))
-        except Stalled as stall:
-            raise ChildFailure(str(stall)) from None
-        finally:
-            status = _reap(child) if child else 0
-        os.set_blocking(complaints.fileno(), False)
-        last_words = complaints.read(1 << 16) or b""
+    outcomes: dict[int, T | ChildFailure] = {}
+    waiting = deque(enumerate(works))
+    running: dict[int, _Child[T]] = {}
     try:
-        succeeded, outcome = pickle.loads(message)
-    except (EOFError, pickle.UnpicklingError):
-        succeeded, outcome = False, f"crashed (status {status})"
-        if status == -signal.SIGKILL:
-            outcome = "was killed, as happens when memory runs out"
-    if not succeeded:
-        raise ChildFailure(_OUT_OF_MEMORY if _NO_MEMORY.search(last_words) else outcome)
-    return cast(T, outcome)
+        while waiting or running:
+            if waiting and len(running) < at_once:
+                number, work = waiting.popleft()
+                running[number] = _Child()
+                running[number].start(work, cpu_seconds)
+                continue
+            ready = readable([child.descriptor for child in running.values() if not child.is_done])
+            for number, child in list(running.items()):
+                child.attend(ready)
+                if child.is_done:
+                    outcomes[number] = child.outcome()
+                    running.pop(number).close()
+    finally:
+        for child in running.values():
+            child.close()
+    return [outcomes[number] for number in range(len(works))]
+
+
+class _Child(Generic[T]):
+    def __init__(self) -> None:
+        self.is_done = False
+        self._pid, self._message = 0, bytearray()
+        self._failure: ChildFailure | None = None
+        self._pipes = ExitStack()
+
+    def start(self, work: Callable[[], T], cpu_seconds: float) -> None:
+        parent = os.getpid()
+        try:
+            receiving, sending = self._pipes.enter_context(_pipe())
+            self._complaints, standard_error = self._pipes.enter_context(_pipe())
+            with _signals_put_off():
+                self._pid = os.fork()
+                if self._pid == 0:
+                    _serve(work, sending.fileno(), standard_error.fileno(), parent)
+        except OSError as error:
+            self._fail(f"could not start ({error.strerror})")
+            return
+        sending.close()
+        self.descriptor, self._watchdog = receiving.fileno(), Watchdog(self._pid, cpu_seconds)
+
+    def attend(self, ready: set[int]) -> None:
+        """Given the descriptors that can be read."""
+        if self.is_done:
+            return
+        if self.descriptor in ready:
+            self._message += (chunk := os.read(self.descriptor, 1 << 20))
+            self.is_done = not chunk
+            return
+        try:
+            self._watchdog.check()
+        except Stalled as stall:
+            self._fail(str(stall))
+
+    def _fail(self, reason: str) -> None:
+        self.is_done, self._failure = True, ChildFailure(reason)
+
+    def outcome(self) -> T | ChildFailure:
+        if self._failure:
+            return self._failure
+        status = self._reap()
+        os.set_blocking(self._complaints.fileno(), False)
+        last_words = self._complaints.read(1 << 16) or b""
+        try:
+            succeeded, outcome = pickle.loads(self._message)
+        except (EOFError, pickle.UnpicklingError):
+            succeeded, outcome = False, f"crashed (status {status})"
+            if status == -signal.SIGKILL:
+                outcome = "was killed, as happens when memory runs out"
+        if not succeeded:
+            return ChildFailure(_OUT_OF_MEMORY if _NO_MEMORY.search(last_words) else outcome)
+        return cast(T, outcome)
+
+    def close(self) -> None:
+        with self._pipes:
+            self._reap()
+
+    def _reap(self) -> int:
+        pid, self._pid = self._pid, 0
+        with suppress(ProcessLookupError, ChildProcessError):  # A caller may ignore SIGCHLD.
+            if pid:
+                os.kill(pid, signal.SIGKILL)
+                return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        return 0
 
 
 @contextmanager
@@ -93,13 +159,6 @@ def _signals_put_off() -> Iterator[None]:
         yield
 
 
-def _fork() -> int:
-    try:
-        return os.fork()
-    except OSError as error:
-        raise ChildFailure(f"could not start ({error.strerror})") from None
-
-
 def _serve(work: Callable[[], object], writer: int, standard_error: int, parent: int) -> NoReturn:
     try:
         gc.disable()  # A collected object could flush the parent's files.
@@ -121,20 +180,3 @@ def _serve(work: Callable[[], object], writer: int, standard_error: int, parent:
             pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
     finally:
         os._exit(0)
-
-
-def _receive(reader: int, watchdog: Watchdog) -> bytearray:
-    message = bytearray()
-    while True:
-        watchdog.wait_for_data(reader)
-        chunk = os.read(reader, 1 << 20)
-        if not chunk:
-            return message
-        message += chunk
-
-
-def _reap(child: int) -> int:
-    with suppress(ProcessLookupError, ChildProcessError):  # A caller may ignore SIGCHLD.
-        os.kill(child, signal.SIGKILL)
-        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    return 0

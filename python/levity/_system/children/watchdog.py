@@ -16,6 +16,14 @@ class Stalled(Exception):
     """The message completes a sentence that begins with the child's name."""
 
 
+def readable(descriptors: list[int]) -> set[int]:
+    """Those with data or at their end. It waits for one until the next check is due."""
+    poll = select.poll()
+    for descriptor in descriptors:
+        poll.register(descriptor, select.POLLIN)
+    return {descriptor for descriptor, _ in poll.poll(_CHECK_MILLISECONDS)}
+
+
 class Watchdog:
     """Allows a child so much CPU time between two signs of progress.
 
@@ -31,16 +39,15 @@ class Watchdog:
 
     def wait_for_data(self, descriptor: int) -> None:
         """Returns once the child has written to that file, or closed it. Raises Stalled."""
-        poll = select.poll()
-        poll.register(descriptor, select.POLLIN)
-        while not poll.poll(_CHECK_MILLISECONDS):
-            self._check()
+        while not readable([descriptor]):
+            self.check()
 
     def note_progress(self) -> None:
-        self._check()
+        self.check()
         self._used_at_progress, self._idle = self._used, 0.0
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raises Stalled."""
         now = monotonic()
         waited = min(now - self._checked_at, 1)  # A longer gap means that we were suspended too.
         self._checked_at = now
