@@ -8,10 +8,12 @@ from levity._optimize.limits.tuning import is_local, tuning_for
 from levity._problem.problem import Problem
 
 _PROGRESS = 0.01  # the least gain that counts, of a volume or a ratio
-_PATIENT_CHECKS = {2: 9, 3: 3}  # for which a local peak may go on improving
+# For how many checks a local peak may go on improving, and within how many it must show that.
+_PATIENT_CHECKS = {2: (9, 4), 3: (3, 1)}
 _REPEAT_STEPS, _STALLED_STEPS = 40, 60
 _AT_CEILING = 1e-3
 _NEARLY_MET = 1.08  # The noise of a local peak may yet take it below its limit.
+_NEAR_AIM, _MOST_TRIMS = 0.92, 3  # From farther off, an even thinning would break members.
 _COLLAPSE = 1.3  # times the best check's ratio: a member has broken
 _STRAY = 1.04  # times the best check's volume
 _MOST_RETREATS, _MORE_IF_BROKEN = 3, 1.25
@@ -36,6 +38,9 @@ class Ending:
         if best and last.is_as_good_as(best):
             best = last
         is_spent = len(steering.checks) >= tuning_for(self.problem).most_checks
+        if best and self._is_worth_trimming(best, is_spent):
+            return replace(steering, phase="trimming", trims=steering.trims + 1)
+        is_spent |= steering.trims > 0
         if not is_spent and self._break_has_healed:
             return replace(steering, floor=self.first_floor)
         if not is_spent and self._is_hopeless and self._has_room:
@@ -62,6 +67,19 @@ class Ending:
         more = _MORE_IF_STALLED * self._last.volume_fraction
         return not self.has_budget and more < _ROOMY * self.steering.ceiling
 
+    def _is_worth_trimming(self, best: Check, is_spent: bool) -> bool:
+        """Steps scatter a local peak by more than a check accepts. An even thinning does not."""
+        if not is_local(self.problem) or self.is_lightest or self.steering.trims >= _MOST_TRIMS:
+            return False
+        is_over = (
+            is_spent or self.steering.trims > 0 or (self.is_at_rest and not self._is_improving)
+        )
+        return (
+            is_over
+            and best.is_met
+            and _NEAR_AIM < best.worst < tuning_for(self.problem).least_ratio
+        )
+
     def _is_final(self, best: Check) -> bool:
         if best.worst > 1 or not (self.is_at_rest or self._repeats_itself):
             return False
@@ -86,9 +104,10 @@ class Ending:
     @property
     def _is_improving(self) -> bool:
         """A local peak has no settled state to wait for, so the checks must tell."""
-        *earlier, last = (check.needed_fraction for check in self.steering.checks)
-        is_patient = len(earlier) < _PATIENT_CHECKS[self.problem.dimension]
-        return is_patient and last < (1 - _PROGRESS) * min(earlier, default=math.inf)
+        needed = [check.needed_fraction for check in self.steering.checks]
+        most, recent = _PATIENT_CHECKS[self.problem.dimension]
+        earlier = min(needed[:-recent], default=math.inf)
+        return len(needed) <= most and min(needed[-recent:]) < (1 - _PROGRESS) * earlier
 
     def _has_strayed(self, best: Check) -> bool:
         if self._last.worst > _COLLAPSE * max(1, best.worst):

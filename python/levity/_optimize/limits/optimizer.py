@@ -53,7 +53,7 @@ class LimitOptimizer(Optimizer):
         return self._solved
 
     def improve_design(self, state: State, schedule: Schedule) -> Design:
-        if self.schedule(state).steering.phase in ("retreating", "returning"):
+        if self.schedule(state).steering.phase in ("retreating", "trimming", "returning"):
             return self._best_design(state)
         return super().improve_design(state, schedule)
 
@@ -142,15 +142,18 @@ class LimitOptimizer(Optimizer):
     def _best_design(self, state: State) -> Design:
         began, best = perf_counter(), state.best
         assert best
-        steering = self.schedule(state).steering.at_best_check()
+        steering = self.schedule(state).steering.at_best_check(self._tuning)
         tethers = state.progress.tethers[: best.tethers]
         progress = replace(state.progress, steering=steering, tethers=tethers)
-        shares = self.method(best.mesh, tethers).shares(best.layout.field)
+        method, layout = self.method(best.mesh, tethers), best.layout
+        if self.schedule(state).steering.phase == "trimming":
+            thinner = method.with_volume(layout.field, steering.target * self.problem.volume)
+            layout = replace(layout, field=thinner)
         memories = transferred(state.memories, state.mesh, best.mesh)
         return Design(
             best.mesh,
-            best.layout,
-            shares,
+            layout,
+            method.shares(layout.field),
             SolverMemory(),
             progress,
             state.history,

@@ -122,6 +122,8 @@ class LimitSchedule(Schedule):
         steering, tuning, step = self.steering, self._tuning, self.state.last.step
         if steering.phase != "seeking" or not self._ramp_ended:
             return False
+        if steering.trims:
+            return True
         since = max(self._ramp_end, self.state.progress.goal_start)
         waited = step - (steering.checks[-1].step if steering.checks else since)
         if waited < tuning.check_wait:

@@ -17,10 +17,12 @@ _MOST_LEAD = 1.03  # of the target over the design's volume, either way
 _MOST_GAP, _GAP_GROWTH = 5.0, 1.2
 _AS_GOOD = 0.005  # Going back to a design that is better by less is not worth another check.
 _LOCAL_EXPONENT = 1.4  # of the volume, with which a peak falls: between tension and bending
+_TRIM_EXPONENT = 6  # the same under a shift of the level set, which thin members feel most
 _MOST_BELIEVED = (1.0, 1.0, 1.0, 1.04, 1.15)  # at the first checks, and from then on
 
-# In the middle two, the next step goes back to the best design: to try again, or to end on it.
-Phase = Literal["seeking", "retreating", "returning", "ended"]
+# In the middle three, the next step goes back to the best design: to try again, to check it a
+# little thinner, or to end on it.
+Phase = Literal["seeking", "retreating", "trimming", "returning", "ended"]
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class Steering:
     checks: tuple[Check, ...] = ()  # for the present goal
     phase: Phase = "seeking"
     retreats: int = 0
+    trims: int = 0
 
     @property
     def modelled(self) -> Numbers:
@@ -188,17 +191,18 @@ class Steering:
         check, error = replace(check, gaps=gaps), math.log(check.worst / tuning.aim)
         return replace(self, checks=(*self.checks, check), gaps=gaps, error=error, guiding=check)
 
-    def at_best_check(self) -> "Steering":
+    def at_best_check(self, tuning: Tuning) -> "Steering":
         best = self.best_check
         assert best
-        phase: Phase = "seeking" if self.phase == "retreating" else "ended"
-        return replace(
-            self, phase=phase, target=best.volume_fraction, guiding=best, gaps=best.gaps, recent=()
-        )
+        phase: Phase = "ended" if self.phase == "returning" else "seeking"
+        target = best.volume_fraction
+        if self.phase == "trimming":  # Each try is more careful than the last.
+            target *= (best.worst / tuning.aim) ** (1 / _TRIM_EXPONENT / self.trims)
+        return replace(self, phase=phase, target=target, guiding=best, gaps=best.gaps, recent=())
 
     def reopened(self) -> "Steering":
         """For a new goal."""
-        return replace(self, checks=(), guiding=None, phase="seeking", retreats=0)
+        return replace(self, checks=(), guiding=None, phase="seeking", retreats=0, trims=0)
 
     def restarted(self, volume_fraction: float, has_objective: bool) -> "Steering":
         """For other limits or another budget, from the present design."""
