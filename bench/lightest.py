@@ -1,6 +1,7 @@
 """The lightest parts under limits, at the defaults: the table and the picture of docs/lightest.md.
 
 python bench/lightest.py [NAME ...] [--threads N]
+python bench/lightest.py --bracket
 """
 
 import argparse
@@ -92,11 +93,26 @@ def draw_stress(name: str) -> None:
     figure.savefig(IMAGES / f"{name}.png", dpi=100)
 
 
+def compare_brackets(threads: int | None) -> None:
+    seconds = []
+    for name in ("bracket-challenge", "bracket-lightest"):
+        folder = RESULTS / "lightest" / name
+        result = levity.optimize(levity.example(name), folder, threads=threads, overwrite=True)
+        seconds.append(result.summary["seconds"]["total"])
+        print(f"{name}: {result.status} after {len(result.history)} steps, {seconds[-1]:.0f} s")
+    keys = ("volume_fraction", "mass", "pieces", "buckling_factor", "limits")
+    print(f"Time ratio {seconds[1] / seconds[0]:.2f}", {key: result.verified[key] for key in keys})
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=CASES)
     parser.add_argument("--threads", type=int)
+    parser.add_argument("--bracket", action="store_true", help="time GE's challenge instead")
     options = parser.parse_args()
+    if options.bracket:
+        compare_brackets(options.threads)
+        parser.exit()
     for name in options.names:
         folder = RESULTS / "lightest" / name
         result = levity.optimize(CASES[name], folder, threads=options.threads, overwrite=True)
