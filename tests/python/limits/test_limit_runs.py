@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 import levity
 from cases import BEAM_TOML, COARSE, assert_same_run, beam, box, cli, stop_at, summary
 from levity._optimize.run import optimizer_for
+from levity._responses.limits.stress_model import _HALO_RADII
 from levity._system.clock import Clock
 
 pytestmark = pytest.mark.filterwarnings(
@@ -118,14 +119,16 @@ def test_the_l_bracket_rounds_its_corner(tmp_path):
     part = result._final.verified.part.mesh
     assert KDTree(part.points).query([40, 40])[0] > 0.2
 
-    # After a check, the heat goes where the part itself is hottest.
+    # After a check, the heat goes where the part itself is hottest, to within its halo.
     run, (entry,) = result._final.run, result.verified["limits"]
     optimizer = optimizer_for(run.problem, run.settings, Clock())
     design = optimizer._solved_design(run.state, optimizer.method(run.state.mesh))
     (stress,) = optimizer._constraints_on(run.state.mesh)._all
     means, volumes = stress._means(design)
     means *= stress.corrected(design, {}, result._final.verified.part)["gap"]
-    near = KDTree(run.state.mesh.points).query_ball_point(entry["at"], entry["radius"])
+    near = KDTree(run.state.mesh.points).query_ball_point(
+        entry["at"], _HALO_RADII * entry["radius"]
+    )
     counted = means * stress._model.is_counted(volumes)
     assert [counted.max(), counted[near].max()] == pytest.approx([entry["value"]] * 2, rel=0.03)
 
