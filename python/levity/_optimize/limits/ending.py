@@ -56,7 +56,7 @@ class Ending:
 
     @property
     def _break_has_healed(self) -> bool:
-        """One break may be an accident of the ramp. Only a second one shows the least volume."""
+        """A stall or one break may be an accident. Only a second break shows the least volume."""
         breaks = sum(not check.ratios for check in self.steering.checks)
         is_raised = self.steering.floor > self.first_floor and not self.has_budget
         return is_raised and breaks <= 1 and self._last.worst <= 1
