@@ -13,7 +13,7 @@ include(PythonPackageFile)
 include(Eigen)
 include(Mmg)
 
-add_library(levity STATIC cpp/remesh/mmg.cpp)
+add_library(levity STATIC cpp/remesh/mmg.cpp cpp/remesh/polish.cpp)
 set_target_properties(levity PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_include_directories(levity PUBLIC cpp)
 target_compile_features(levity PUBLIC cxx_std_20)

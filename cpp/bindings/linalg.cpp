@@ -56,21 +56,27 @@ std::function<void()> signal_poll() {
   };
 }
 
-py::tuple solve(AnyElasticity& self, const Array<double>& forces,
-                const std::vector<Array<double>>& earlier, double tolerance, int max_iterations,
-                double baseline) {
-  require(std::isfinite(baseline), "baseline must be finite");
-  const View b = view(forces, self.unknown_shape, "forces");
-  std::vector<View> guesses;
-  for (const auto& guess : earlier) guesses.push_back(view(guess, self.unknown_shape, "earlier"));
-  const SolveOptions options{positive(tolerance, "tolerance"), max_iterations, signal_poll(),
-                             baseline};
-  Solution solution = without_gil([&] {
-    return std::visit([&](auto& problem) { return problem->solve(b, guesses, options); },
-                      self.held);
+// Forces, earlier solutions and a baseline.
+using GivenSide = std::tuple<Array<double>, std::vector<Array<double>>, double>;
+
+py::list solve(AnyElasticity& self, const std::vector<GivenSide>& given, double tolerance,
+               int max_iterations) {
+  std::vector<RightSide> sides;
+  for (const auto& [forces, earlier, baseline] : given) {
+    require(std::isfinite(baseline), "baseline must be finite");
+    sides.push_back({view(forces, self.unknown_shape, "forces"), {}, baseline});
+    for (const auto& guess : earlier)
+      sides.back().earlier.push_back(view(guess, self.unknown_shape, "earlier"));
+  }
+  const SolveOptions options{positive(tolerance, "tolerance"), max_iterations, signal_poll()};
+  std::vector<Solution> solutions = without_gil([&] {
+    return std::visit([&](auto& problem) { return problem->solve(sides, options); }, self.held);
   });
-  return py::make_tuple(to_array<double>(std::move(solution.x), {self.field_shape[1]}),
-                        solution.energy, solution.iterations);
+  py::list results;
+  for (auto& [x, energy, iterations] : solutions)
+    results.append(
+        py::make_tuple(to_array<double>(std::move(x), {self.field_shape[1]}), energy, iterations));
+  return results;
 }
 
 Array<double> internal_forces(const AnyElasticity& self, const Array<double>& displacement,
@@ -126,8 +132,7 @@ void define_linalg(py::module_& module) {
           "mesh"_a, "materials"_a, "fixed"_a, "quadratic"_a, "direct"_a, "reduction"_a = py::none(),
           py::keep_alive<1, 2>())
       .def("set_material", &set_material, "chi"_a, "rebuild"_a)
-      .def("solve", &solve, "forces"_a, "earlier"_a, "tolerance"_a, "max_iterations"_a,
-           "baseline"_a = 0.0)
+      .def("solve", &solve, "sides"_a, "tolerance"_a, "max_iterations"_a)
       .def("internal_forces", &internal_forces, "displacement"_a, "wanted"_a)
       .def("multiply", &multiply, "unknowns"_a)
       .def("matrix", &matrix);

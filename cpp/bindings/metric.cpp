@@ -1,5 +1,6 @@
-#include "bindings/arrays.hpp"
+#include "bindings/material.hpp"
 #include "metric/size_field.hpp"
+#include "metric/strain_error.hpp"
 
 namespace levity::bindings {
 namespace {
@@ -45,6 +46,18 @@ void define_metric(py::module_& module) {
         return any.compute([&](const auto& mesh) { return error_estimates(mesh, values); });
       },
       "mesh"_a, "field"_a);
+  module.def(
+      "strain_error_densities",
+      [](const AnyMesh& any, const LamePair& lame, const Array<double>& given_chi,
+         const Array<double>& displacement) {
+        const View chi = view(given_chi, {any.cell_count()}, "chi");
+        require(std::ranges::min(chi) > 0, "chi must be positive");
+        const View u = view(displacement, {any.vertex_count(), any.dimension()}, "displacement");
+        return any.compute([&, moduli = to_lame(lame)](const auto& mesh) {
+          return strain_error_densities(mesh, moduli, chi, u);
+        });
+      },
+      "mesh"_a, "lame"_a, "chi"_a, "displacement"_a);
   py::class_<AnySizeField>(module, "SizeField")
       .def(py::init(&make_size_field), "mesh"_a, "field"_a, "sizes"_a, "h_min"_a, "h_max"_a,
            "max_stretch"_a, py::keep_alive<1, 2>())

@@ -27,6 +27,42 @@ Values checked_metric(const Array<double>& metric, int vertices) {
   return copied(tensors);
 }
 
+// Each of the lists must name different corners of one cell.
+void require_in_cells(const AnyMesh& any, std::span<const int> lists, int width, const char* fault) {
+  any.visit([&](const auto& mesh) {
+    for (std::size_t first = 0; first < lists.size(); first += width) {
+      const auto list = lists.subspan(first, width);
+      const auto holds_all = [&](int k) {
+        return std::ranges::all_of(list, [&](int v) {
+          return contains(mesh.cells[k], v) && std::ranges::count(list, v) == 1;
+        });
+      };
+      if (std::ranges::none_of(mesh.vertex_cells[list[0]], holds_all)) throw py::value_error(fault);
+    }
+  });
+}
+
+TaggedArrays tagged(const AnyMesh& any, const Array<int>& cell_refs, const Array<int>& facets,
+                    const Array<int>& facet_refs) {
+  TaggedArrays arrays;
+  arrays.cell_refs = copied(view(cell_refs, {any.cell_count()}, "cell_refs"));
+  arrays.facets = copied(indices(facets, {kAny, any.dimension()}, any.vertex_count(), "facets"));
+  arrays.facet_refs = copied(indices(facet_refs, {facets.shape(0)}, kMaxRows, "facet_refs"));
+  require_in_cells(any, arrays.facets, any.dimension(), "a facet belongs to no cell");
+  any.visit([&](const auto& mesh) {
+    arrays.points = to_rows<double>(std::span(mesh.points));
+    arrays.cells = to_rows<int>(std::span(mesh.cells));
+  });
+  return arrays;
+}
+
+py::tuple to_tuple(TaggedArrays arrays, int dim) {
+  return py::make_tuple(
+      to_array<double>(std::move(arrays.points), {dim}),
+      to_array<int>(std::move(arrays.cells), {dim + 1}), to_array<int>(std::move(arrays.cell_refs)),
+      to_array<int>(std::move(arrays.facets), {dim}), to_array<int>(std::move(arrays.facet_refs)));
+}
+
 py::tuple run_mmg(const AnyMesh& any, const Array<int>& cell_refs, const Array<int>& facets,
                   const Array<int>& facet_refs, const Array<double>& metric,
                   const Array<int>& corners, const Array<int>& ridges, double h_min, double h_max,
@@ -34,71 +70,44 @@ py::tuple run_mmg(const AnyMesh& any, const Array<int>& cell_refs, const Array<i
                   int frozen_ref, bool is_draft, bool is_thin) {
   const int dim = any.dimension();
   const int vertices = any.vertex_count();
-  RemeshRequest request{dim,
-                        {},
-                        {},
-                        copied(indices(corners, {kAny}, vertices, "corners")),
-                        copied(indices(ridges, {kAny, 2}, vertices, "ridges")),
-                        positive(h_min, "h_min"),
-                        positive(h_max, "h_max"),
-                        positive(hausdorff, "hausdorff"),
-                        not_negative(gradation, "gradation"),
-                        not_negative(ridge_degrees, "ridge_degrees"),
-                        positive(cells, "cells"),
-                        frozen_ref,
-                        is_draft,
-                        is_thin};
-  request.mesh.cell_refs = copied(view(cell_refs, {any.cell_count()}, "cell_refs"));
-  request.mesh.facets = copied(indices(facets, {kAny, dim}, vertices, "facets"));
-  request.mesh.facet_refs = copied(view(facet_refs, {facets.shape(0)}, "facet_refs"));
-  any.visit([&]<int Dim>(const Mesh<Dim>& mesh) {
-    request.metric = checked_metric<Dim>(metric, vertices);
-    for (const auto& point : mesh.points)
-      request.mesh.points.insert(request.mesh.points.end(), point.begin(), point.end());
-    for (const auto& cell : mesh.cells)
-      request.mesh.cells.insert(request.mesh.cells.end(), cell.begin(), cell.end());
-    const auto require_in_a_cell = [&](std::span<const int> corner_list, const char* message) {
-      const auto holds_all = [&](int k) {
-        return std::ranges::all_of(corner_list, [&](int v) {
-          return contains(mesh.cells[k], v) && std::ranges::count(corner_list, v) == 1;
-        });
-      };
-      require(std::ranges::any_of(mesh.vertex_cells[corner_list[0]], holds_all), message);
-    };
-    for (const auto& facet : to_rows<Facet<Dim>, int>(request.mesh.facets))
-      require_in_a_cell(facet, "a facet belongs to no cell");
-    for (const auto& ridge : to_rows<Facet<2>, int>(request.ridges))
-      require_in_a_cell(ridge, "a ridge belongs to no cell");
-  });
-  TaggedArrays out = without_gil([&] { return remesh(request); });
-  return py::make_tuple(
-      to_array<double>(std::move(out.points), {dim}),
-      to_array<int>(std::move(out.cells), {dim + 1}), to_array<int>(std::move(out.cell_refs)),
-      to_array<int>(std::move(out.facets), {dim}), to_array<int>(std::move(out.facet_refs)));
+  const RemeshRequest request{dim,
+                              tagged(any, cell_refs, facets, facet_refs),
+                              (dim == 2 ? checked_metric<2> : checked_metric<3>)(metric, vertices),
+                              copied(indices(corners, {kAny}, vertices, "corners")),
+                              copied(indices(ridges, {kAny, 2}, vertices, "ridges")),
+                              positive(h_min, "h_min"),
+                              positive(h_max, "h_max"),
+                              positive(hausdorff, "hausdorff"),
+                              not_negative(gradation, "gradation"),
+                              not_negative(ridge_degrees, "ridge_degrees"),
+                              positive(cells, "cells"),
+                              frozen_ref,
+                              is_draft,
+                              is_thin};
+  require_in_cells(any, request.ridges, 2, "a ridge belongs to no cell");
+  return to_tuple(without_gil([&] { return remesh(request); }), dim);
 }
 
 py::tuple polished(const AnyMesh& any, const Array<int>& cell_refs, const Array<int>& facets,
                    const Array<int>& facet_refs, const Array<double>& metric,
-                   const Array<int>& fixed) {
+                   const Array<int>& fixed, int frozen_ref, double tolerance, double crease_degrees,
+                   double cut_degrees, double shortest, int cells) {
   require(any.dimension() == 3, "only tetrahedra are polished");
-  const Mesh<3>& mesh = std::get<Mesh<3>>(any.held);
-  const int vertices = mesh.vertex_count();
   require(metric.ndim() == 3, "the metric must have a tensor at each vertex");
-  Tetrahedra own{mesh.points,
-                 to_rows<Tensor<3>, double>(checked_metric<3>(metric, vertices)),
-                 mesh.cells,
-                 copied(view(cell_refs, {mesh.cell_count()}, "cell_refs")),
-                 to_rows<Facet<3>>(indices(facets, {kAny, 3}, vertices, "facets")),
-                 copied(view(facet_refs, {facets.shape(0)}, "facet_refs"))};
-  const auto pinned = indices(fixed, {kAny}, vertices, "fixed");
-  Values qualities = without_gil([&] {
-    polish(own, pinned);
-    return own.qualities();
-  });
-  return py::make_tuple(
-      to_array<double>(std::move(own.points), {3}), to_array<int>(std::move(own.cells), {4}),
-      to_array<int>(std::move(own.cell_refs)), to_array<int>(std::move(own.facets), {3}),
-      to_array<int>(std::move(own.facet_refs)), to_array<double>(std::move(qualities)));
+  require(cells >= 0 && cells <= kMaxRows, "cells is out of range");
+  const PolishRequest request{tagged(any, cell_refs, facets, facet_refs),
+                              checked_metric<3>(metric, any.vertex_count()),
+                              copied(indices(fixed, {kAny}, any.vertex_count(), "fixed")),
+                              frozen_ref,
+                              positive(tolerance, "tolerance"),
+                              positive(crease_degrees, "crease_degrees"),
+                              positive(cut_degrees, "cut_degrees"),
+                              not_negative(shortest, "shortest"),
+                              cells};
+  Polished result = without_gil([&] { return polish(request); });
+  return py::make_tuple(to_tuple(std::move(result.mesh), 3),
+                        to_array<double>(std::move(result.metric), {3, 3}),
+                        to_array<double>(std::move(result.qualities)));
 }
 
 Array<double> transfer_field(const AnyMesh& any, const Array<double>& field,
@@ -151,7 +160,8 @@ void define_remesh(py::module_& module) {
              "ridge_degrees"_a, "cells"_a, "frozen_ref"_a = -1, "is_draft"_a = false,
              "is_thin"_a = false);
   module.def("polish", &polished, "mesh"_a, "cell_refs"_a, "facets"_a, "facet_refs"_a, "metric"_a,
-             "fixed"_a);
+             "fixed"_a, "frozen_ref"_a, "tolerance"_a, "crease_degrees"_a, "cut_degrees"_a,
+             "shortest"_a, "cells"_a);
   module.def("nearest_simplices", &nearest_simplices, "corners"_a, "groups"_a, "points"_a,
              "point_groups"_a);
   module.def("transfer", &transfer_field, "mesh"_a, "field"_a, "points"_a);

@@ -97,12 +97,14 @@ class Elasticity {
     ready_ = true;
   }
 
-  // The solution's energy is the compliance.
-  Solution solve(View forces, std::span<const View> earlier, const SolveOptions& options) {
-    const Values b = tabulate<double>(Dim * matrix().rows(), [&](int i) {
-      return !reduced_ && stiffness_.is_fixed(i / Dim, i % Dim) ? 0 : forces[i];
-    });
-    return solver_->solve(b, earlier, options);
+  // The right sides hold forces, and a solution's energy is the compliance.
+  std::vector<Solution> solve(std::vector<RightSide> sides, const SolveOptions& options) {
+    std::vector<Values> free_forces(sides.size());
+    for (std::size_t k = 0; k < sides.size(); ++k)
+      sides[k].b = free_forces[k] = tabulate<double>(Dim * matrix().rows(), [&](int i) {
+        return !reduced_ && stiffness_.is_fixed(i / Dim, i % Dim) ? 0 : sides[k].b[i];
+      });
+    return solver_->solve(sides, options);
   }
 
  private:

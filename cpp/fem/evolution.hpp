@@ -40,14 +40,14 @@ class Evolution {
     Values z(size());
     mass_.multiply(pushed.data(), b.data());
     if (factor_) return factor_->solve(b).x;
-    const auto jacobi = [&](const Values& r) -> const Values& {
+    const auto jacobi = [&](const std::vector<Descent>& descents, std::span<const int>) {
+      const Values& r = descents[0].residual;
       for_each(size(), [&](int v) { z[v] = inverse_diagonal_[v] * r[v]; });
-      return z;
+      return Vectors<double>{z.data(), z.size()};
     };
-    const std::array<View, 1> start{pushed};
-    return conjugate_gradients(system_, b, start, jacobi,
-                               {.tolerance = 1e-10, .max_iterations = 20000})
-        .x;
+    const std::array sides{RightSide{b, {pushed}}};
+    const SolveOptions options{.tolerance = 1e-10, .max_iterations = 20000};
+    return std::move(conjugate_gradients(system_, sides, jacobi, options)[0].x);
   }
 
  private:

@@ -12,6 +12,24 @@ namespace levity {
 
 inline constexpr int kPrefetch = 2048;
 
+// Vectors of one size, stored one after another. A matrix serves them all while it is read once.
+template <class T>
+struct Vectors {
+  T* data;
+  std::size_t size;
+  int count = 1;
+
+  T* operator[](int k) const { return data + k * size; }
+  operator Vectors<const T>() const { return {data, size, count}; }
+};
+
+// The first `count` vectors in that storage, which grows to hold them.
+template <class T>
+Vectors<T> vectors_in(std::vector<T>& storage, std::size_t size, int count) {
+  if (storage.size() < size * count) storage.resize(size * count);
+  return {storage.data(), size, count};
+}
+
 template <class T, int R, int C = R>
 class BlockMatrix {
  public:
@@ -62,17 +80,19 @@ class BlockMatrix {
     return sums[0];
   }
 
-  // Calls use(row, product of that row and x) for every row.
+  // Calls use(k, row, product of that row and x[k]) for every row and vector.
   template <class Use>
-  void for_products(const T* x, const Use& use) const {
-    for_blocks(rows(), grain(), wide([&](int first, int last) {
-                 for (int row = first; row < last; ++row) use(row, row_times(row, x));
+  void for_products(Vectors<const T> x, const Use& use) const {
+    for_blocks(rows(), grain(), wide([&, x](int first, int last) {
+                 for (int row = first; row < last; ++row)
+                   for (int k = 0; k < x.count; ++k) use(k, row, row_times(row, x[k]));
                }));
   }
 
-  void multiply(const T* x, T* y) const {
-    for_products(x, [&](int row, const auto& product) { Column::store(product, y + R * row); });
+  void multiply(Vectors<const T> x, Vectors<T> y) const {
+    for_products(x, [y](int k, int row, const auto& sum) { Column::store(sum, y[k] + R * row); });
   }
+  void multiply(const T* x, T* y) const { multiply({x, 0}, {y, 0}); }
 
  private:
   Storage<T> values_;

@@ -16,48 +16,13 @@ inline constexpr int kVectorGrain = 2048;
 inline constexpr double kLeastNetEnergy = 1e-5;  // as a share of the whole
 
 template <class T>
-double dot(View x, const std::vector<T>& y) {
+double dot(View x, const T* y) {
   return sum_blocks(static_cast<int>(x.size()), kVectorGrain, [&](int first, int last) {
     double lanes[4] = {};
     for (; first + 4 <= last; first += 4)
       for (int k = 0; k < 4; ++k) lanes[k] += x[first + k] * y[first + k];
     for (; first < last; ++first) lanes[0] += x[first] * y[first];
     return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
-  });
-}
-
-// Sets x to the point of least error energy in the span of `earlier`, and r to its residual.
-template <int B>
-void warm_start(const Matrix<B>& a, View b, std::span<const View> earlier, Values& x, Values& r) {
-  const int size = static_cast<int>(b.size());
-  const int count = static_cast<int>(earlier.size());
-  std::vector<Values> basis(count);
-  std::vector<Values> images(count, Values(size));
-  Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(count, count);
-  Eigen::VectorXd work(count);
-  // Successive solutions are nearly parallel; their differences are not.
-  for (int k = 0; k < count; ++k)
-    basis[k] =
-        tabulate<double>(size, [&](int i) { return earlier[k][i] - (k ? earlier[k - 1][i] : 0); });
-  // All products of a row come together, so the matrix is read from memory once.
-  for_blocks(a.rows(), a.grain(), wide([&](int first, int last) {
-               for (int row = first; row < last; ++row)
-                 for (int k = 0; k < count; ++k)
-                   Lanes<double, B>::store(a.row_times(row, basis[k].data()), &images[k][B * row]);
-             }));
-  for (int k = 0; k < count; ++k) {
-    work[k] = dot(b, basis[k]);
-    for (int j = 0; j <= k; ++j) gram(k, j) = dot(basis[j], images[k]);
-  }
-  gram.diagonal() *= 1 + 1e-8;
-  const Eigen::VectorXd mix = count ? Eigen::VectorXd(gram.ldlt().solve(work)) : work;
-  for_each(size, [&](int i) {
-    x[i] = 0;
-    r[i] = b[i];
-    for (int k = 0; k < count; ++k) {
-      x[i] += mix[k] * basis[k][i];
-      r[i] -= mix[k] * images[k][i];
-    }
   });
 }
 
@@ -72,49 +37,126 @@ inline double remaining_energy(const Values& gains) {
   return last * std::max(0.5, last < 0.99 * before ? last / (before - last) : 100);
 }
 
-// precondition(r) returns a vector of any floating type that approximates a multiple of A⁻¹r.
-template <int B, class Precondition>
-Solution conjugate_gradients(const Matrix<B>& a, View b, std::span<const View> earlier,
-                             const Precondition& precondition, const SolveOptions& options) {
-  const int size = static_cast<int>(b.size());
-  Solution solution{Values(size)};
-  Values& x = solution.x;
-  Values r(size);
-  Values p(size);
-  Values q(size);
-  Values gains;
-  warm_start(a, b, earlier, x, r);
-  solution.energy = dot(b, x) + dot(r, x);
-  for (double previous = 1; solution.iterations < options.max_iterations;) {
-    options.poll();
-    const auto& z = precondition(r);
-    const double rz = dot(r, z);
-    const double beta = rz / previous;
-    if (rz == 0) return solution;
-    for_blocks(size, kVectorGrain, [&](int first, int last) {
+// The way to one solution.
+struct Descent {
+  Solution solution;
+  Values residual;
+  double baseline;
+  Values gains{};
+  double previous = 1;  // r·z
+
+  // From the point of least error energy in the span of the earlier solutions.
+  template <int B>
+  Descent(const Matrix<B>& a, const RightSide& side)
+      : solution{Values(side.b.size())}, residual(side.b.size()), baseline(side.baseline) {
+    const auto& earlier = side.earlier;
+    const int count = static_cast<int>(earlier.size());
+    const Storage<double> storage = allocate<double>(2 * side.b.size() * count + 1);
+    const Vectors<double> basis{storage.get(), side.b.size(), count};
+    const Vectors<double> images{basis[count], side.b.size(), count};
+    // Successive solutions are nearly parallel; their differences are not.
+    for_stretches([&](int first, int last) {
+      for (int k = 0; k < count; ++k)
+        for (int i = first; i < last; ++i) basis[k][i] = earlier[k][i] - (k ? earlier[k - 1][i] : 0);
+    });
+    a.multiply(basis, images);
+    start(side.b, basis, images);
+  }
+
+  // Makes p the next direction, given the preconditioned residual. False if there is none.
+  template <class T>
+  bool turn(const T* z, double* p) {
+    const double rz = dot(residual, z);
+    const double beta = rz / std::exchange(previous, rz);
+    for_stretches([=](int first, int last) {
       for (int i = first; i < last; ++i) p[i] = z[i] + beta * p[i];
     });
-    a.multiply(p.data(), q.data());
-    const double alpha = rz / dot(p, q);
-    if (!(rz > 0 && alpha > 0 && std::isfinite(alpha)))
+    return rz != 0;
+  }
+
+  // Along p, whose image is q. Says whether the solution has then met the tolerance.
+  bool advance(const double* p, const double* q, double tolerance) {
+    const double alpha = previous / dot({p, residual.size()}, q);
+    if (!(previous > 0 && alpha > 0 && std::isfinite(alpha)))
       throw SolveFailure("the matrix or its preconditioner is not positive definite");
-    for_blocks(size, kVectorGrain, [&](int first, int last) {
-      for (int i = first; i < last; ++i) {
-        x[i] += alpha * p[i];
-        r[i] -= alpha * q[i];
-      }
+    for_stretches([=, x = solution.x.data(), r = residual.data()](int first, int last) {
+      for (int i = first; i < last; ++i) x[i] += alpha * p[i];
+      for (int i = first; i < last; ++i) r[i] -= alpha * q[i];
     });
-    previous = rz;
-    gains.push_back(alpha * rz);
+    gains.push_back(alpha * previous);
     solution.energy += gains.back();
     ++solution.iterations;
-    const double net_energy = std::abs(solution.energy - options.baseline);
-    const double allowed =
-        options.tolerance * std::max(net_energy, kLeastNetEnergy * solution.energy);
-    if (remaining_energy(gains) <= allowed || gains.back() <= 1e-6 * allowed) return solution;
+    const double net_energy = std::abs(solution.energy - baseline);
+    const double allowed = tolerance * std::max(net_energy, kLeastNetEnergy * solution.energy);
+    return remaining_energy(gains) <= allowed || gains.back() <= 1e-6 * allowed;
   }
-  throw SolveFailure("conjugate gradients did not converge in " +
-                     std::to_string(options.max_iterations) + " iterations");
+
+ private:
+  template <class Body>
+  void for_stretches(const Body& body) const {
+    for_blocks(static_cast<int>(residual.size()), kVectorGrain, body);
+  }
+
+  void start(View b, Vectors<const double> basis, Vectors<const double> images) {
+    const int count = basis.count;
+    Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(count, count);
+    Eigen::VectorXd work(count);
+    for (int k = 0; k < count; ++k) {
+      work[k] = dot(b, basis[k]);
+      for (int j = 0; j <= k; ++j) gram(k, j) = dot({basis[j], basis.size}, images[k]);
+    }
+    gram.diagonal() *= 1 + 1e-8;
+    const Eigen::VectorXd mix = count ? Eigen::VectorXd(gram.ldlt().solve(work)) : work;
+    for_stretches([&, x = solution.x.data(), r = residual.data()](int first, int last) {
+      std::copy(b.begin() + first, b.begin() + last, r + first);
+      for (int k = 0; k < count; ++k) {
+        const double share = mix[k];
+        for (int i = first; i < last; ++i) x[i] += share * basis[k][i];
+        for (int i = first; i < last; ++i) r[i] -= share * images[k][i];
+      }
+    });
+    solution.energy = dot(b, solution.x.data()) + dot(residual, solution.x.data());
+  }
+};
+
+// The descents keep in step, so that each pass over a matrix serves them all. For the list of those
+// that are left, precondition(descents, list) returns Vectors of any floating type, each close to a
+// multiple of A⁻¹ times the residual.
+template <int B, class Precondition>
+std::vector<Solution> conjugate_gradients(const Matrix<B>& a, std::span<const RightSide> sides,
+                                          const Precondition& precondition,
+                                          const SolveOptions& options) {
+  const std::size_t size = std::size_t{B} * a.rows();
+  std::vector<Descent> descents;
+  std::vector<int> left;
+  for (const RightSide& side : sides) {
+    left.push_back(static_cast<int>(descents.size()));
+    descents.emplace_back(a, side);
+  }
+  Values directions, images;
+  for (int iteration = 0; !left.empty(); ++iteration) {
+    if (iteration >= options.max_iterations)
+      throw SolveFailure("conjugate gradients did not converge in " +
+                         std::to_string(options.max_iterations) + " iterations");
+    options.poll();
+    const int count = static_cast<int>(left.size());
+    const auto z = precondition(descents, left);
+    const auto p = vectors_in(directions, size, count);
+    const auto q = vectors_in(images, size, count);
+    std::vector<char> has_turned(count);
+    for (int k = 0; k < count; ++k) has_turned[k] = descents[left[k]].turn(z[k], p[k]);
+    a.multiply(p, q);
+    int kept = 0;
+    for (int k = 0; k < count; ++k) {
+      if (!has_turned[k] || descents[left[k]].advance(p[k], q[k], options.tolerance)) continue;
+      if (kept < k) std::copy_n(p[k], size, p[kept]);
+      left[kept++] = left[k];
+    }
+    left.resize(kept);
+  }
+  std::vector<Solution> solutions;
+  for (Descent& descent : descents) solutions.push_back(std::move(descent.solution));
+  return solutions;
 }
 
 }  // namespace levity

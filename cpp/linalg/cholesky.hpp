@@ -34,7 +34,13 @@ class Cholesky final : public LinearSolver {
 
   void refresh() override { rebuild(); }
 
-  Solution solve(View b, std::span<const View> = {}, const SolveOptions& = {}) override {
+  std::vector<Solution> solve(std::span<const RightSide> sides, const SolveOptions&) override {
+    std::vector<Solution> solutions;
+    for (const RightSide& side : sides) solutions.push_back(solve(side.b));
+    return solutions;
+  }
+
+  Solution solve(View b) const {
     Solution solution{Values(b.size())};
     Eigen::Map<Eigen::VectorXd>(solution.x.data(), b.size()) =
         factor_.solve(Eigen::Map<const Eigen::VectorXd>(b.data(), b.size()));

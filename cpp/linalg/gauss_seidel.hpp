@@ -38,19 +38,23 @@ class GaussSeidel {
   }
 
   // One forward sweep from zero. Only the later rows' terms are then left in the residual.
-  void presmooth(const float* b, float* x, float* residual) const {
-    sweep<true>([&](int row) { relax(row, b, earlier_.row_times(row, x), x); });
-    later_.for_products(
-        x, [&](int row, const auto& terms) { Column::store(-terms, residual + B * row); });
+  void presmooth(Vectors<const float> b, Vectors<float> x, Vectors<float> residual) const {
+    sweep<true>([=, this](int row) {
+      for (int k = 0; k < x.count; ++k) relax(row, b[k], earlier_.row_times(row, x[k]), x[k]);
+    });
+    later_.for_products(x, [residual](int k, int row, const auto& terms) {
+      Column::store(-terms, residual[k] + B * row);
+    });
   }
 
   // The backward sweep, which makes a cycle symmetric.
-  void postsmooth(const float* b, float* x) const {
-    sweep<false>([&](int row) {
-      relax(row, b,
-            earlier_.template row_times<-kPrefetch>(row, x) +
-                later_.template row_times<-kPrefetch>(row, x),
-            x);
+  void postsmooth(Vectors<const float> b, Vectors<float> x) const {
+    sweep<false>([=, this](int row) {
+      for (int k = 0; k < x.count; ++k)
+        relax(row, b[k],
+              earlier_.template row_times<-kPrefetch>(row, x[k]) +
+                  later_.template row_times<-kPrefetch>(row, x[k]),
+              x[k]);
     });
   }
 

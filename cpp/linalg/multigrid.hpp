@@ -10,17 +10,20 @@
 namespace levity {
 
 // x ≈ A⁻¹ b, for the matrix that it was built from.
-using Cycle = std::function<void(const float* b, float* x)>;
+using Cycle = std::function<void(Vectors<const float> b, Vectors<float> x)>;
 
 inline constexpr int kCoarsestUnknowns = 200;
+// More right sides at once would take memory, and save little more of the reading.
+inline constexpr std::size_t kMostSides = 4;
 
 template <int B>
 Cycle direct_cycle(Matrix<B> a) {
   const auto matrix = std::make_shared<Matrix<B>>(std::move(a));
   const auto factor = std::make_shared<Cholesky<B>>(*matrix, 1e-11);
   factor->rebuild();
-  return [matrix, factor](const float* b, float* x) {
-    std::ranges::copy(factor->solve(Values(b, b + B * matrix->rows())).x, x);
+  return [matrix, factor](Vectors<const float> b, Vectors<float> x) {
+    for (int k = 0; k < b.count; ++k)
+      std::ranges::copy(factor->solve(Values(b[k], b[k] + b.size)).x, x[k]);
   };
 }
 
@@ -33,18 +36,44 @@ template <int B, int M>
 Cycle aggregated_correction(const Matrix<B>& a, const Modes<B, M>& modes, int depth) {
   Modes<M, M> coarse_modes;
   const auto prolongation = smoothed_prolongation<B, M>(a, modes, coarse_modes, depth);
-  if (prolongation.columns == 0) return [](const float*, float*) {};
+  if (prolongation.columns == 0) return [](Vectors<const float>, Vectors<float>) {};
   return correction<B, M, M>(a, prolongation, coarse_modes, depth + 1);
 }
 
 template <int B>
-Cycle smoothed_cycle(std::shared_ptr<const GaussSeidel<B>> smoother, Cycle correct, int rows) {
-  return [smoother, correct = std::move(correct), residual = std::vector<float>(B * rows)](
-             const float* b, float* x) mutable {
-    smoother->presmooth(b, x, residual.data());
-    correct(residual.data(), x);
+Cycle smoothed_cycle(std::shared_ptr<const GaussSeidel<B>> smoother, Cycle correct) {
+  return [smoother, correct = std::move(correct), storage = std::vector<float>()](
+             Vectors<const float> b, Vectors<float> x) mutable {
+    const auto residual = vectors_in(storage, b.size, b.count);
+    smoother->presmooth(b, x, residual);
+    correct(residual, x);
     smoother->postsmooth(b, x);
   };
+}
+
+// The cycle, and the same again on what it leaves: the second leg of a W.
+template <int B>
+Cycle twice(const Matrix<B>& a, Cycle cycle) {
+  return [matrix = std::make_shared<BlockMatrix<float, B>>(converted<float>(a)),
+          cycle = std::move(cycle), left = std::vector<float>(),
+          more = std::vector<float>()](Vectors<const float> b, Vectors<float> x) mutable {
+    const auto residual = vectors_in(left, b.size, b.count);
+    const auto change = vectors_in(more, b.size, b.count);
+    cycle(b, x);
+    matrix->multiply(x, residual);
+    for (std::size_t i = 0; i < b.size * b.count; ++i) left[i] = b.data[i] - left[i];
+    cycle(residual, change);
+    for (std::size_t i = 0; i < b.size * b.count; ++i) x.data[i] += more[i];
+  };
+}
+
+template <int B, int M>
+Cycle coarse_cycle(Matrix<B> a, const Modes<B, M>& modes, int depth) {
+  if (B * a.rows() <= knob("COARSEST", kCoarsestUnknowns)) return direct_cycle(std::move(a));
+  if (knob("SHOW", 0)) fprintf(stderr, "depth %d B %d rows %d blocks %zu\n", depth, B, a.rows(), a.pattern.items.size());
+  Cycle once = smoothed_cycle<B>(std::make_shared<GaussSeidel<B>>(a),
+                                 aggregated_correction<B, M>(a, modes, depth));
+  return depth >= knob("W", 9) && depth <= knob("WTO", 9) ? twice(a, std::move(once)) : once;
 }
 
 template <int B, int C, int M>
@@ -55,18 +84,17 @@ Cycle correction(const Matrix<B>& a, const BlockMatrix<double, B, C>& prolongati
   const auto down = std::make_shared<BlockMatrix<float, C, B>>(converted<float>(restriction));
   const auto up = std::make_shared<BlockMatrix<float, B, C>>(converted<float>(prolongation));
   restriction = {};
-  const int rows = coarse.rows();
-  Cycle solve =
-      C * rows <= kCoarsestUnknowns
-          ? direct_cycle(std::move(coarse))
-          : smoothed_cycle<C>(std::make_shared<GaussSeidel<C>>(coarse),
-                              aggregated_correction<C, M>(coarse, coarse_modes, depth), rows);
-  return [down, up, solve = std::move(solve), b = std::vector<float>(C * rows),
-          e = std::vector<float>(C * rows)](const float* residual, float* x) mutable {
-    down->multiply(residual, b.data());
-    solve(b.data(), e.data());
-    up->for_products(e.data(), [&](int row, const auto& change) {
-      for (int c = 0; c < B; ++c) x[B * row + c] += change[c];
+  const std::size_t size = C * coarse.rows();
+  if (knob("SHOW", 0)) fprintf(stderr, "  P blocks %zu of A %zu\n", prolongation.pattern.items.size(), a.pattern.items.size());
+  return [down, up, size, solve = coarse_cycle<C, M>(std::move(coarse), coarse_modes, depth),
+          sides = std::vector<float>(), over = float(knob(B == C && depth == 0 ? "OVERP" : "OVER", 1)),
+          errors = std::vector<float>()](Vectors<const float> residual, Vectors<float> x) mutable {
+    const auto b = vectors_in(sides, size, x.count);
+    const auto e = vectors_in(errors, size, x.count);
+    down->multiply(residual, b);
+    solve(b, e);
+    up->for_products(e, [x, over](int k, int row, const auto& change) {
+      for (int c = 0; c < B; ++c) x[k][B * row + c] += over * change[c];
     });
   };
 }
@@ -84,31 +112,48 @@ class Multigrid final : public LinearSolver {
     update_smoother();
     cycle_ = smoothed_cycle<B>(smoother_,
                                embedding_.rows() ? correction<B, B, M>(a_, embedding_, modes_, 0)
-                                                 : aggregated_correction<B, M>(a_, modes_, 0),
-                               a_.rows());
+                                                 : aggregated_correction<B, M>(a_, modes_, 0));
   }
 
   // With an up-to-date smoother the cycle stays positive definite, however old the coarse levels.
   void refresh() override { cycle_ ? update_smoother() : rebuild(); }
 
-  Solution solve(View b, std::span<const View> earlier, const SolveOptions& options) override {
-    const int size = static_cast<int>(b.size());
-    const double norm = std::sqrt(sum(size, [&](int i) { return b[i] * b[i]; }));
-    if (norm == 0) return {Values(size)};
-    std::vector<float> input(size);
-    std::vector<float> output(size);
-    const auto precondition = [&](const Values& r) -> const auto& {
-      // Scaling keeps loads in any units inside the range of single precision.
-      for_blocks(size, kVectorGrain, [&, scale = 1 / norm](int first, int last) {
-        for (int i = first; i < last; ++i) input[i] = static_cast<float>(scale * r[i]);
-      });
-      cycle_(input.data(), output.data());
-      return output;
-    };
-    return conjugate_gradients(a_, b, earlier, precondition, options);
+  std::vector<Solution> solve(std::span<const RightSide> sides,
+                              const SolveOptions& options) override {
+    std::vector<Solution> solutions;
+    for (std::size_t first = 0; first < sides.size(); first += kMostSides)
+      for (Solution& solution :
+           solve_at_once(sides.subspan(first, std::min(kMostSides, sides.size() - first)), options))
+        solutions.push_back(std::move(solution));
+    return solutions;
   }
 
  private:
+  std::vector<Solution> solve_at_once(std::span<const RightSide> sides,
+                                      const SolveOptions& options) {
+    const int size = B * a_.rows();
+    Values scales;  // They keep loads in any units inside the range of single precision.
+    for (const RightSide& side : sides) {
+      const double norm = std::sqrt(sum(size, [b = side.b](int i) { return b[i] * b[i]; }));
+      scales.push_back(norm > 0 ? 1 / norm : 0);
+    }
+    std::vector<float> inputs, outputs;
+    const auto precondition = [&](const std::vector<Descent>& descents, std::span<const int> left) {
+      const auto b = vectors_in(inputs, size, static_cast<int>(left.size()));
+      const auto z = vectors_in(outputs, size, b.count);
+      for_blocks(size, kVectorGrain, [&](int first, int last) {
+        for (int k = 0; k < b.count; ++k) {
+          const double scale = scales[left[k]];
+          const double* r = descents[left[k]].residual.data();
+          for (int i = first; i < last; ++i) b[k][i] = static_cast<float>(scale * r[i]);
+        }
+      });
+      cycle_(b, z);
+      return z;
+    };
+    return conjugate_gradients(a_, sides, precondition, options);
+  }
+
   void update_smoother() {
     if (smoother_)
       smoother_->update(a_);

@@ -17,6 +17,11 @@ struct SolveOptions {
   double tolerance = 1e-6;  // on the error's energy, relative to the solution's
   int max_iterations = 1000;
   std::function<void()> poll = [] {};  // called every iteration; it may throw to interrupt
+};
+
+struct RightSide {
+  View b;
+  std::vector<View> earlier{};  // solutions of nearby systems, the latest first
   // The part of the energy that the caller will subtract, and that the tolerance must not count.
   double baseline = 0;
 };
@@ -34,8 +39,9 @@ class LinearSolver {
   virtual void rebuild() = 0;
   // Follows a change of values, keeping whatever of the last rebuild may be stale.
   virtual void refresh() = 0;
-  // `earlier` holds solutions of nearby systems, the latest first. Throws SolveFailure.
-  virtual Solution solve(View b, std::span<const View> earlier, const SolveOptions& options) = 0;
+  // Each solution has the bits that it would have alone. Throws SolveFailure.
+  virtual std::vector<Solution> solve(std::span<const RightSide> sides,
+                                      const SolveOptions& options) = 0;
 };
 
 }  // namespace levity

@@ -1,87 +1,115 @@
 // Merges a vertex into a neighbour, where their edge is too short or a sliver goes with it.
 #pragma once
 
-#include "remesh/edits.hpp"
-#include "remesh/freedom.hpp"
+#include "remesh/sheets.hpp"
 
 namespace levity {
 
 class Merger {
-  // Lengths in the metric, where 1 is the aim.
-  static constexpr double kShort = 0.62, kLong = 1.8, kLongForSliver = 2.5;
-  // Qualities. A short edge goes even if that lowers the worst one, as far as this is fair.
-  static constexpr double kSliver = 0.05, kFair = 0.45;
+  // The longest edges that a merge may make, in the metric.
+  static constexpr double kLong = 1.7, kLongForSliver = 2.5;
+  // A short edge goes even if the worst quality falls: by that factor, or down to a fair one.
+  static constexpr double kLoss = 0.8, kFair = 0.4;
 
  public:
-  Merger(Tetrahedra& mesh, const Freedoms& freedoms)
-      : mesh_(mesh), freedoms_(freedoms), editor_{mesh} {}
+  Merger(Tetrahedra& mesh, const SheetRules& rules) : mesh_(mesh), rules_(rules) {}
 
-  void run(int most_rounds) {
-    for (int round = 0; round < most_rounds; ++round) {
-      editor_.index();
-      std::vector<int> untried;
-      for (int v = 0; v < mesh_.vertex_count(); ++v)
-        if (freedoms_[v] &&
-            std::ranges::any_of(editor_.stars[v], [&](int k) { return editor_.is_untried[k]; }))
-          untried.push_back(v);
-      if (!editor_.round(untried, [&](int v) { return best_merge(v); })) return;
-    }
+  void sweep(double shortest) {
+    for (int v = 0; v < mesh_.vertex_count(); ++v)
+      if (!mesh_.is_fixed[v] && !mesh_.stars[v].empty()) try_vertex(v, shortest);
   }
 
  private:
-  Edit best_merge(int v) const {
-    double worst = 1;
-    std::vector<int> around;
-    around.reserve(32);
-    for (int k : editor_.stars[v]) {
-      worst = std::min(worst, editor_.qualities[k]);
-      for (int other : mesh_.cells[k])
-        if (other != v && !contains(around, other)) around.push_back(other);
-    }
-    Edit best;
+  void try_vertex(int v, double shortest) {
+    const double worst = mesh_.worst_at(v);
     const bool has_sliver = worst < kSliver;
-    const double least = std::clamp(kLeastGain * worst, kLeastQuality, kFair);
-    for (int into : around) {
-      if (is_longer(v, into, has_sliver ? kLong : kShort)) continue;
-      const double longest = has_sliver ? kLongForSliver : kLong;
-      const auto is_too_far = [&](int other) { return is_longer(into, other, longest); };
-      if (std::ranges::none_of(around, is_too_far))
-        try_merge(v, into, std::max(least, best.quality), best);
+    if (!has_sliver && !shortest) return;
+    mesh_.list_neighbours(v, around_);
+    nearest_.clear();
+    for (int into : around_)
+      if (const double squared = mesh_.squared_length(v, into);
+          has_sliver || squared < shortest * shortest)
+        nearest_.emplace_back(squared, into);
+    if (nearest_.empty()) return;
+    std::ranges::sort(nearest_);
+    const Freedom freedom = freedom_of(mesh_, rules_, v);
+    const double longest = has_sliver ? kLongForSliver : kLong;
+    for (const auto& [squared, into] : nearest_) {
+      const double factor = squared < shortest * shortest ? kLoss : kLeastGain;
+      if ((freedom.lets_merge(mesh_, v, into) || is_speck(v, into)) && reaches(into, longest) &&
+          has_cells(v, into, std::clamp(factor * worst, kLeastQuality, kFair)) &&
+          has_facets(v, into, worst))
+        return mesh_.apply(edit_);
     }
-    return best;
   }
 
-  bool is_longer(int a, int b, double length) const {
-    return mesh_.squared_length(a, b) > length * length;
+  // An edge of the cut so short that the creases at it mean nothing.
+  bool is_speck(int v, int into) const {
+    const auto is_cut = [&](int f) { return mesh_.facets[f].sheet == kCutSheet; };
+    return (mesh_.points[v] - mesh_.points[into]).norm() < rules_.tolerance &&
+           std::ranges::all_of(mesh_.fans[v], is_cut) && mesh_.has_sheet_edge(v, into);
   }
 
-  // On a face, a vertex goes only along that face.
-  void try_merge(int v, int into, double least, Edit& best) const {
-    const auto cells = editor_.stars[v];
-    const auto facets = editor_.facet_stars[v];
-    const auto is_shared = [&](int f) { return contains(mesh_.facets[f], into); };
-    if (!facets.empty() && std::ranges::none_of(facets, is_shared)) return;
-    const auto merged = [&](auto corners) {
-      corners[local_index(corners, v)] = into;
-      return corners;
+  bool reaches(int into, double longest) const {
+    return std::ranges::all_of(around_, [&](int other) {
+      return mesh_.squared_length(into, other) < longest * longest || mesh_.has_edge(into, other);
+    });
+  }
+
+  bool has_cells(int v, int into, double least) {
+    edit_.clear();
+    for (int k : mesh_.stars[v]) {
+      const Tetrahedron& cell = mesh_.cells[k];
+      if (has(cell.corners, into)) continue;
+      const Cell<3> corners = with_corner(cell.corners, v, into);
+      edit_.added.push_back({corners, cell.ref, mesh_.quality(corners)});
+      if (edit_.added.back().quality <= least) return false;
+    }
+    edit_.removed = mesh_.stars[v];
+    return !edit_.added.empty();
+  }
+
+  bool has_facets(int v, int into, double worst) {
+    if (mesh_.fans[v].empty()) return true;
+    if (!keeps_topology(v, into)) return false;
+    edit_.removed_facets = mesh_.fans[v];
+    for (int f : mesh_.fans[v])
+      if (const Triangle& facet = mesh_.facets[f]; !has(facet.corners, into))
+        edit_.added_facets.push_back({with_corner(facet.corners, v, into), facet.sheet});
+    return Outline(mesh_, mesh_.fans[v], mesh_.points[v])
+        .is_kept_by(edit_.added_facets, rules_, worst);
+  }
+
+  // The link condition (Dey, Edelsbrunner, Guha and Nekhayev, 1999), where positive volumes do not
+  // imply it: two edges become one only if a triangle between them goes too.
+  bool keeps_topology(int v, int into) const {
+    const auto spans = [](const auto& list, const auto& items, int a, int b) {
+      return std::ranges::any_of(
+          list, [&](int i) { return has(items[i].corners, a) && has(items[i].corners, b); });
     };
-    Edit edit{.quality = 1};
-    for (int k : cells) {
-      if (contains(mesh_.cells[k], into)) continue;
-      edit.added.push_back(merged(mesh_.cells[k]));
-      edit.quality = std::min(edit.quality, mesh_.quality(edit.added.back()));
-      if (edit.quality <= least) return;
+    for (int other : around_) {
+      if (other == into) continue;
+      if (!spans(mesh_.stars[v], mesh_.cells, into, other) && mesh_.has_edge(into, other))
+        return false;
+      if (!mesh_.has_sheet_edge(v, other) || spans(mesh_.fans[v], mesh_.facets, into, other))
+        continue;
+      // Between fixed vertices, the edge may be in another piece of the mesh.
+      if (mesh_.has_sheet_edge(into, other) || (mesh_.is_fixed[into] && mesh_.is_fixed[other]))
+        return false;
     }
-    for (int f : facets)
-      if (!is_shared(f)) edit.added_facets.push_back(merged(mesh_.facets[f]));
-    edit.removed.assign(cells.begin(), cells.end());
-    edit.removed_facets.assign(facets.begin(), facets.end());
-    if (!edit.added.empty()) best = std::move(edit);
+    return std::ranges::none_of(mesh_.fans[v], [&](int f) {
+      const Facet<3>& corners = mesh_.facets[f].corners;
+      const int at = local_index(corners, v);
+      return !has(corners, into) &&
+             spans(mesh_.fans[into], mesh_.facets, corners[(at + 1) % 3], corners[(at + 2) % 3]);
+    });
   }
 
-  const Tetrahedra& mesh_;
-  const Freedoms& freedoms_;
-  Editor editor_;
+  Tetrahedra& mesh_;
+  const SheetRules& rules_;
+  Edit edit_;
+  std::vector<int> around_;
+  std::vector<std::pair<double, int>> nearest_;
 };
 
 }  // namespace levity

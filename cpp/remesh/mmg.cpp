@@ -151,7 +151,8 @@ class Session {
     set(Mmg::hausdorff, request.hausdorff);
     set(Mmg::gradation, request.gradation > 0 ? request.gradation : -1);
     set(Mmg::required_gradation, -1);
-    check(Mmg::set_integer(mesh_, metric_, Mmg::keep_given_sizes, 1));
+    // Mmg would press slivers against a frozen edge that is too long for the given metric.
+    check(Mmg::set_integer(mesh_, metric_, Mmg::keep_given_sizes, request.frozen_ref < 0));
     check(Mmg::set_integer(mesh_, metric_, Mmg::angle, request.ridge_degrees > 0));
     if (request.ridge_degrees > 0) set(Mmg::ridge_degrees, request.ridge_degrees);
     if constexpr (Dim == 3) {

@@ -1,24 +1,29 @@
-// The swaps and moves that a draft of Mmg's has been spared, on all threads.
+// Levity's own edits of tetrahedra, which spare Mmg its slowest work. They run on one thread, and
+// on many pieces of a mesh at once.
 #pragma once
 
-#include "remesh/merges.hpp"
-#include "remesh/smoothing.hpp"
-#include "remesh/swaps.hpp"
+#include "remesh/mmg.hpp"
 
 namespace levity {
 
-// The vertices keep their numbers, though some fall out of use. The `fixed` ones stay.
-inline void polish(Tetrahedra& mesh, std::span<const int> fixed) {
-  // Qualities below which a cell is swapped, and its vertices are moved, in each pass.
-  constexpr std::array<std::array<double, 2>, 4> kGoals{
-      {{0.55, 1.0}, {0.5, 0.65}, {0.4, 0.5}, {0.3, 0.35}}};
-  constexpr int kRounds = 5;
-  const Freedoms freedoms = freedoms_of(mesh, fixed);
-  for (const auto& [to_swap, to_move] : kGoals) {
-    Merger(mesh, freedoms).run(kRounds);
-    Swapper(mesh).run(to_swap, kRounds);
-    Smoother(mesh, freedoms).sweep(to_move);
-  }
-}
+struct PolishRequest {
+  TaggedArrays mesh;           // with its whole boundary, facing outwards
+  std::vector<double> metric;  // a full tensor for each vertex
+  std::vector<int> fixed;      // vertices
+  int frozen_ref;              // of the facets that must stay as they are
+  double tolerance;            // how far the boundary, or a border of cell refs, may stray
+  double crease_degrees;       // A sharper edge stays one,
+  double cut_degrees;          // and this among the facets with the ref 0.
+  double shortest;             // Edges shorter than this in the metric are merged.
+  int cells;                   // If the mesh has fewer, its longest edges are split.
+};
+
+struct Polished {
+  TaggedArrays mesh;  // The vertices keep their numbers, though some fall out of use.
+  std::vector<double> metric;
+  std::vector<double> qualities;
+};
+
+Polished polish(const PolishRequest& request);
 
 }  // namespace levity

@@ -89,7 +89,7 @@ def solve_elasticity(
     system = _core.Elasticity(compiled(mesh), lame, held, quadratic=False, direct=False)
     try:
         system.set_material(moduli / moduli.max(), rebuild=True)
-        return system.solve(as_floats(forces) / moduli.max(), [], 1e-16, 2000)[0]
+        return system.solve([(as_floats(forces) / moduli.max(), [], 0)], 1e-16, 2000)[0][0]
     except _core.SolveFailure as failure:
         raise LevityError(f"{failure}; is every rigid motion fixed?") from None
 

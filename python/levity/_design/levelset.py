@@ -27,6 +27,7 @@ class LevelSet(Method):
     void = -1.0
     at_kept_solid, at_kept_void = 0.01, -0.01  # At ±1 the diffusion would give a region a margin.
     removal = Removal.AS_A_HOLE
+    has_cells_to_spare = True
 
     _kept: tuple[tuple[float, float], _core.Evolution] | None = None
 

@@ -23,6 +23,8 @@ class Method(ABC):
     at_kept_solid: ClassVar[float] = 1.0
     at_kept_void: ClassVar[float] = 0.0
     removal: ClassVar[Removal]  # the kind of sensitivity that `improve` takes
+    # Whether its boundary needs so few cells that the rest can go where the strain is least exact.
+    has_cells_to_spare: ClassVar[bool] = False
 
     def __init__(
         self,

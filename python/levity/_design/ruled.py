@@ -23,6 +23,8 @@ _DRIVER_WIDTH = 0.55  # of the band
 
 
 class RuledLevelSet(LevelSet):
+    has_cells_to_spare = False
+
     def __init__(
         self,
         problem: Problem,

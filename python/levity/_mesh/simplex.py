@@ -89,10 +89,14 @@ class TaggedMesh(Mesh):
     def vertices_of(self, role: int) -> Mask:
         return vertex_mask(self, self.cells[self.roles == role])
 
-    def renumbered(self) -> "TaggedMesh":
-        """Without unused points, and with neighbours close in memory."""
+    def locality_order(self) -> Indices:
+        """The points that are in use, with neighbours close together."""
         used = np.flatnonzero(vertex_mask(self, self.cells))
-        order = used[_core.locality_order(self.points[used])]
+        return as_indices(used[_core.locality_order(self.points[used])])
+
+    def renumbered(self, order: Indices | None = None) -> "TaggedMesh":
+        """With the points in the `locality_order`, which may be given."""
+        order = self.locality_order() if order is None else order
         number = np.full(len(self.points) + 1, -1, np.int32)  # the last entry maps -1 to itself
         number[order] = np.arange(len(order))
         cells = number[self.cells]

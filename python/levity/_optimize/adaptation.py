@@ -6,15 +6,15 @@ import numpy as np
 
 from levity import _core
 from levity._case.settings import AdaptSettings, Settings
-from levity._mesh.simplex import UNIT_CELL, TaggedMesh, compiled, regular_size
+from levity._mesh.simplex import TaggedMesh, compiled, regular_size
 from levity._optimize.defaults import layout_cells
+from levity._optimize.interior import Driver, graded_sizes
 from levity._optimize.state import Adaptation
 from levity._problem.problem import Problem
 from levity._problem.remeshing import accepted, resized
-from levity._problem.resolution import sizes_near_patches
 from levity._remesh.calls import Options, RemeshError
 from levity._remesh.mmg import boundary_hausdorff, remesh
-from levity._system.arrays import Floats, Mask, as_floats, inner
+from levity._system.arrays import Floats
 from levity._system.limits import require_room
 
 
@@ -29,8 +29,6 @@ class Tuning:
     mild_stretch: float = 3.0  # the same, after Mmg has failed once
     shortest: float  # length, as a multiple of the budget's mean length
     longest: float  # likewise
-    interior_share: float = 0.5  # of the budget, for the solid's interior
-    most_interior_share: float = 0.75  # the same, where h_iso or small patches ask for more
     first_yield: float  # until one is measured
     yield_drift: float  # from one mesh to the next: in 3D each sharpens the next one's metric
     least_yield: float = 0.25  # that a measurement is trusted to give
@@ -42,7 +40,7 @@ class Tuning:
 
 TUNING = {
     2: Tuning(max_stretch=100.0, shortest=1 / 30, longest=8.0, first_yield=1.0, yield_drift=1.0),
-    3: Tuning(max_stretch=20.0, shortest=1 / 8, longest=5.0, first_yield=1.25, yield_drift=1.08),
+    3: Tuning(max_stretch=20.0, shortest=1 / 8, longest=5.0, first_yield=1.42, yield_drift=1.0),
 }
 
 
@@ -63,7 +61,7 @@ def adapt_mesh(
     problem: Problem,
     settings: Settings,
     mesh: TaggedMesh,
-    driver: tuple[Floats, Mask],
+    driver: Driver,
     step: int,
     earlier: tuple[Adaptation, ...],
 ) -> Adapted:
@@ -107,14 +105,14 @@ def _metric(
     problem: Problem,
     settings: AdaptSettings,
     mesh: TaggedMesh,
-    driver: tuple[Floats, Mask],
+    driver: Driver,
     cell_yield: float,
     mild: bool,
     warnings: list[str],
 ) -> _Metric:
     dimension = mesh.dimension
     tuning = TUNING[dimension]
-    field, interior = driver
+    field, interior = driver.field, driver.interior
     budget = settings.target_cells(mesh)
     mean = regular_size(problem.volume, budget, dimension)
     h_min, h_max = tuning.size_range(mean)
@@ -122,7 +120,7 @@ def _metric(
         h_min /= 1000  # The tolerance sets the size, so the bound must not hide its cost.
     sizes = np.zeros(len(field))
     if settings.graded and interior.any():
-        graded = _graded_sizes(problem, settings, mesh, interior, budget / cell_yield, warnings)
+        graded = graded_sizes(problem, settings, mesh, driver, budget / cell_yield, warnings)
         sizes[interior] = graded[interior]
         h_min, h_max = min(h_min, sizes[interior].min()), max(h_max, sizes.max())
     stretch = tuning.mild_stretch if mild else tuning.max_stretch
@@ -132,48 +130,6 @@ def _metric(
     is_draft = dimension == 3 and not mild
     options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff, is_draft=is_draft)
     return _Metric(size_field.tensors(tol), options)
-
-
-def _graded_sizes(
-    problem: Problem,
-    settings: AdaptSettings,
-    mesh: TaggedMesh,
-    interior: Mask,
-    budget: float,
-    warnings: list[str],
-) -> Floats:
-    dimension = mesh.dimension
-    shares = _core.solid_shares(compiled(mesh), as_floats(interior) - 0.5, nodal=True)
-    solid = inner(shares, mesh.volumes)
-    sizes = sizes_near_patches(
-        problem, mesh, _interior_size(settings, solid, budget, dimension, warnings)
-    )
-    if settings.budget is None:
-        return sizes
-    # Many small patches, or a small budget, must still leave the boundary its cells.
-    cells = (
-        inner(shares * mesh.volumes, sizes[mesh.cells].mean(axis=1) ** -dimension)
-        / UNIT_CELL[dimension]
-    )
-    excess = cells / (TUNING[dimension].most_interior_share * settings.budget)
-    return as_floats(sizes * max(1, excess) ** (1 / dimension))
-
-
-def _interior_size(
-    settings: AdaptSettings, solid: float, budget: float, dimension: int, warnings: list[str]
-) -> float:
-    tuning = TUNING[dimension]
-    if settings.h_iso is None:
-        return regular_size(solid, tuning.interior_share * budget, dimension)
-    if settings.budget is None:
-        return settings.h_iso
-    finest = regular_size(solid, tuning.most_interior_share * settings.budget, dimension)
-    if settings.h_iso < finest:
-        warnings.append(
-            f"adapt.h_iso = {settings.h_iso:g} would leave too few of the {settings.budget:,} "
-            f"cells for the boundary, so about {finest:.2g} was used. Raise the budget to keep it."
-        )
-    return max(settings.h_iso, finest)
 
 
 def _tolerance(

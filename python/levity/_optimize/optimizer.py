@@ -15,6 +15,7 @@ from levity._design.simp import Simp
 from levity._design.tethers import Tether, tethered_vertices, with_needed_tethers
 from levity._mesh.simplex import TaggedMesh, compiled
 from levity._optimize.adaptation import adapt_mesh
+from levity._optimize.interior import Driver
 from levity._optimize.limits.steering import Steering
 from levity._optimize.ramp import STEEPEST
 from levity._optimize.schedule import Schedule
@@ -140,7 +141,7 @@ class Optimizer:
     def adapt_and_project(self, design: Design) -> Design:
         with self.clock.phase("adapt"):
             old, progress = design.mesh, design.progress
-            driver = self.method(old, progress.tethers).adaptation_driver(design.layout.field)
+            driver = self._driver(design)
             self.release_solvers()
             new = adapt_mesh(
                 self.problem, self.settings, old, driver, len(design.history), progress.adaptations
@@ -152,6 +153,21 @@ class Optimizer:
             )
             design = replace(design, progress=progress)
             return design if new.mesh is old else self._projected(design, new.mesh)
+
+    def _driver(self, design: Design) -> Driver:
+        """In 2D linear cells miss little. Under limits, the checks make up for what they do."""
+        mesh, problem = design.mesh, self.problem
+        method = self.method(mesh, design.progress.tethers)
+        driver = Driver(*method.adaptation_driver(design.layout.field))
+        if mesh.dimension == 2 or problem.limits or not method.has_cells_to_spare:
+            return driver
+        chi, errors = method.chi(design.shares), np.zeros(len(mesh.points))
+        for weight, field in zip(
+            problem.steering_weights, design.solver.displacements[0], strict=True
+        ):
+            own = _core.strain_error_densities(compiled(mesh), problem.material.lame, chi, field)
+            errors += weight * own
+        return replace(driver, strain_errors=errors)
 
     def _projected(self, design: Design, mesh: TaggedMesh) -> Design:
         old, method = design.mesh, self.method(mesh, design.progress.tethers)

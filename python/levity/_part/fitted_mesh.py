@@ -14,7 +14,7 @@ from levity._remesh.calls import RemeshError
 from levity._remesh.isotropic import remesh_isotropically, size_for
 from levity._system.arrays import inner
 
-_MOST_CELLS = 200_000
+_MOST_CELLS = 300_000
 _RIDGE_DEGREES = 75  # The cut surface is rough below this.
 _VOLUME_CHANGE = 0.01
 # Mmg has spent cells on lumps if it gives so many times those asked for, and this share of its
@@ -34,7 +34,7 @@ class _Fineness(NamedTuple):
 
 _FINENESS = {
     2: _Fineness(cell_share=0.75, least_cells=4_000, hausdorff=1 / 100),
-    3: _Fineness(cell_share=0.35, least_cells=20_000, hausdorff=1 / 15),
+    3: _Fineness(cell_share=0.55, least_cells=28_000, hausdorff=1 / 15),
 }
 
 
@@ -74,6 +74,7 @@ def body_fitted(
                 hausdorff=hausdorff / closer,
                 ridge_degrees=_RIDGE_DEGREES / closer**0.5,
                 is_last=True,
+                is_draft=cut.dimension == 3 and closer == 1,
             )
         except RemeshError as error:
             reason = str(error)

@@ -70,7 +70,7 @@ def largest_eigenpairs(
 
 def _loosely_solved(stiffness: Stiffness, residuals: Floats) -> tuple[Floats, Floats]:
     try:
-        solutions = [stiffness.core.solve(r, [], _LOOSE, _PATIENCE) for r in residuals]
+        solutions = stiffness.core.solve([(r, [], 0) for r in residuals], _LOOSE, _PATIENCE)
     except _core.SolveFailure as failure:
         raise LevityError(f"The modes could not be found: {failure}.") from None
     fields, energies, _ = zip(*solutions, strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from levity import _core
 from levity._physics.stiffness import Loading, Stiffness
-from levity._system.arrays import Floats, as_floats
+from levity._system.arrays import Floats
 from levity._system.errors import LevityError
 from levity._system.memory import release_free_memory
 
@@ -72,16 +72,19 @@ class LinearSystem:
         return self.stiffness
 
     def solve_again(
-        self, chi: Floats, loading: Loading, memory: SolverMemory, tolerance: float | None
-    ) -> Floats:
-        """One more loading of a design that has been solved, with the levels that it had."""
-        guesses = [fields[0] for fields in memory.displacements]
+        self,
+        chi: Floats,
+        setup_chi: Floats | None,
+        loadings: list[Loading],
+        earlier: list[list[Floats]],
+        tolerance: float | None,
+    ) -> list[Floats]:
+        """More loadings of a design that has been solved, with the levels that it had."""
         tolerance = tolerance or _tolerance(float(chi.min()))
         with suppress(_core.SolveFailure):
-            stiffness = self.ready(chi, memory.setup_chi)
-            return stiffness.solve(loading, guesses, tolerance, _MAX_ITERATIONS)[0]
-        afresh = self.solve(chi, [loading], SolverMemory(), tolerance)
-        return as_floats(afresh.memory.displacements[0][0])
+            stiffness = self.ready(chi, setup_chi)
+            return [u for u, *_ in stiffness.solve(loadings, earlier, tolerance, _MAX_ITERATIONS)]
+        return list(self.solve(chi, loadings, SolverMemory(), tolerance).memory.displacements[0])
 
     def solve(
         self, chi: Floats, loadings: list[Loading], memory: SolverMemory, tolerance: float | None
@@ -96,7 +99,7 @@ class LinearSystem:
             try:
                 exact = self._assemble(True)
                 exact.core.set_material(chi, rebuild=True)
-                return _solve_each(
+                return _solved(
                     exact, loadings, SolverMemory(memory.displacements), tolerance, 1
                 )
             except _core.SolveFailure as failure:
@@ -114,12 +117,12 @@ class LinearSystem:
             self.ready(chi, memory.setup_chi)
             patience = 2 * (memory.iterations[-1] // len(loadings) + _SETUP_COST)
             try:
-                return _solve_each(self.stiffness, loadings, memory, tolerance, patience)
+                return _solved(self.stiffness, loadings, memory, tolerance, patience)
             except _core.SolveFailure:
                 pass  # The old levels no longer fit the design.
         self._set_up(chi)
         fresh = SolverMemory(memory.displacements, chi)
-        return _solve_each(self.stiffness, loadings, fresh, tolerance, _MAX_ITERATIONS)
+        return _solved(self.stiffness, loadings, fresh, tolerance, _MAX_ITERATIONS)
 
     def _set_up(self, chi: Floats) -> None:
         self._setup_chi = self._chi = None
@@ -133,17 +136,15 @@ def _is_same(chi: Floats, other: Floats | None) -> bool:
     return chi is other or (other is not None and np.array_equal(chi, other))
 
 
-def _solve_each(
+def _solved(
     stiffness: Stiffness,
     loadings: list[Loading],
     memory: SolverMemory,
     tolerance: float,
     patience: int,
 ) -> Solutions:
-    solutions = [
-        stiffness.solve(loading, [u[case] for u in memory.displacements], tolerance, patience)
-        for case, loading in enumerate(loadings)
-    ]
+    earlier = [[u[case] for u in memory.displacements] for case in range(len(loadings))]
+    solutions = stiffness.solve(loadings, earlier, tolerance, patience)
     fields, energies, counts = zip(*solutions, strict=True)
     remembered = (np.stack(fields), *memory.displacements)[:_REMEMBERED_SOLUTIONS]
     memory = SolverMemory(remembered, memory.setup_chi, (*memory.iterations, sum(counts)))

@@ -73,17 +73,17 @@ class ElasticSolver:
         compliances = [energy * modulus for energy in found.energies]
         return Solved(chi, found.memory, compliances, found.iterations)
 
-    def adjoint(
+    def adjoints(
         self,
         state: Equilibrium,
-        forces: Floats,
-        earlier: Sequence[Floats] = (),
+        forces: Sequence[Floats],
+        earlier: list[list[Floats]] | None = None,
         tolerance: float | None = None,
-    ) -> Floats:
-        """The displacement of the same design under other forces, with nothing moved."""
-        memory = SolverMemory(tuple(guess[None] for guess in earlier), state.memory.setup_chi)
-        loading = Loading(forces / self.site.problem.material.modulus)
-        return self.system.solve_again(state.chi, loading, memory, tolerance)
+    ) -> list[Floats]:
+        """The displacements of the same design under other forces, with nothing moved."""
+        loadings = [Loading(own / self.site.problem.material.modulus) for own in forces]
+        guesses, levels = earlier or [[] for _ in forces], state.memory.setup_chi
+        return self.system.solve_again(state.chi, levels, loadings, guesses, tolerance)
 
     def internal_forces(self, displacement: Floats, wanted: Mask) -> Floats:
         """K u at the wanted nodes, for the design that was solved last."""

@@ -33,35 +33,29 @@ class Stiffness:
         )
 
     def solve(
-        self, loading: Loading, earlier: list[Floats], tolerance: float, patience: int
-    ) -> tuple[Floats, float, int]:
-        """The displacement, 2 f·u − uᵀKu, and the iterations. Raises SolveFailure."""
-        forces, moved = loading.forces, loading.moved
-        if moved is None:
-            return self._solve(forces, earlier, tolerance, patience, 0)
-        # With u = moved + w, the rest w is held at zero, under the forces f − K moved.
-        internal = self.core.internal_forces(moved, self._beside_moved)
-        baseline = inner(moved, internal - 2 * forces)
-        guesses = [displacement - moved for displacement in earlier]
-        rest, energy, count = self._solve(forces - internal, guesses, tolerance, patience, baseline)
-        return moved + rest, energy - baseline, count
+        self, loadings: list[Loading], earlier: list[list[Floats]], tolerance: float, patience: int
+    ) -> list[tuple[Floats, float, int]]:
+        """Each one's displacement, 2 f·u − uᵀKu, and iterations. Raises SolveFailure."""
+        sides = [self._side(*pair) for pair in zip(loadings, earlier, strict=True)]
+        solutions = []
+        for loading, (_, _, baseline), (found, energy, count) in zip(
+            loadings, sides, self.core.solve(sides, tolerance, patience), strict=True
+        ):
+            rest = self.displacement(found)
+            whole = rest if loading.moved is None else loading.moved + rest
+            solutions.append((whole, energy - baseline, count))
+        return solutions
 
-    def _solve(
-        self,
-        forces: Floats,
-        earlier: list[Floats],
-        tolerance: float,
-        patience: int,
-        baseline: float,
-    ) -> tuple[Floats, float, int]:
-        unknowns = self._unknowns
-        if unknowns is None:
-            return self.core.solve(forces, earlier, tolerance, patience, baseline)
-        guesses = [unknowns.of_displacement(displacement) for displacement in earlier]
-        found, energy, count = self.core.solve(
-            unknowns.forces(forces), guesses, tolerance, patience, baseline
-        )
-        return unknowns.displacement(found), energy, count
+    def _side(self, loading: Loading, earlier: list[Floats]) -> tuple[Floats, list[Floats], float]:
+        forces, moved, baseline = loading.forces, loading.moved, 0.0
+        if moved is not None:
+            # With u = moved + w, the rest w is held at zero, under the forces f − K moved.
+            internal = self.core.internal_forces(moved, self._beside_moved)
+            baseline = inner(moved, internal - 2 * forces)
+            forces, earlier = forces - internal, [displacement - moved for displacement in earlier]
+        if unknowns := self._unknowns:
+            forces, earlier = unknowns.forces(forces), list(map(unknowns.of_displacement, earlier))
+        return forces, earlier, baseline
 
     def unknowns(self, displacement: Floats) -> Floats:
         """Those of the nearest displacement that the restraints allow."""

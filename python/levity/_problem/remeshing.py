@@ -1,12 +1,10 @@
 """Taking a new mesh for a problem, once it has proved to carry the same one."""
 
-import numpy as np
-
 from levity._mesh.simplex import TaggedMesh
 from levity._problem.kept import with_open_voids
 from levity._problem.problem import Problem
 from levity._remesh.calls import RemeshError
-from levity._remesh.isotropic import remesh_isotropically, size_for
+from levity._remesh.isotropic import evenly
 
 _SIZE_CHANGE = 0.03  # A coarsely meshed CAD bore gains about that much when it is refined.
 _FAR_MISS = 1.5
@@ -25,8 +23,7 @@ def missed_count(subject: str, cells: int, key: str, wanted: int) -> list[str]:
 
 
 def resized(problem: Problem, mesh: TaggedMesh, cells: int) -> TaggedMesh:
-    new = remesh_isotropically(mesh, np.full(len(mesh.points), size_for(mesh, cells)), cells)
-    return accepted(problem, mesh, new)
+    return accepted(problem, mesh, evenly(mesh, cells))
 
 
 def accepted(problem: Problem, old: TaggedMesh, new: TaggedMesh) -> TaggedMesh:

@@ -141,23 +141,32 @@ def moved_towards(mesh: TaggedMesh, targets: Floats) -> tuple[TaggedMesh, Mask]:
         return mesh, stuck
     pinned = vertex_mask(mesh, mesh.facets[mesh.facet_refs != CUT_SURFACE])
     pinned[mesh.anchors[mesh.anchors >= 0]] = True
-    moves = wanted.copy()
+    moves, watch = wanted.copy(), _CrushWatch(mesh)
     for _ in range(_TUNING.carrying_rounds):
-        if not len(crushed := _crushed_cells(mesh, moves)):
+        if not len(crushed := watch.crushed_by(moves)):
             break
         moves = np.where(pinned[:, None], wanted, carried(moves, crushed))
     shares = iter(_TUNING.retreats)
-    while len(crushed := _crushed_cells(mesh, moves)):
+    while len(crushed := watch.crushed_by(moves)):
         stuck[crushed] = True
         moves[crushed] *= next(shares, 0)
     return replace(mesh, points=mesh.points + moves), stuck & wanted.any(axis=1)
 
 
-def _crushed_cells(mesh: TaggedMesh, moves: Floats) -> Indices:
-    cells = mesh.cells[(lengths(moves) > 0)[mesh.cells].any(axis=1)]
-    before = edge_determinants(edge_vectors(mesh.points, cells))
-    after = edge_determinants(edge_vectors(mesh.points + moves, cells))
-    return as_indices(cells[after < _TUNING.least_volume * before])
+class _CrushWatch:
+    """It looks again only at the cells whose corners have other moves than the last time."""
+
+    def __init__(self, mesh: TaggedMesh) -> None:
+        self._mesh, self._moves = mesh, np.zeros(mesh.points.shape)
+        self._is_crushed = np.zeros(len(mesh.cells), bool)
+
+    def crushed_by(self, moves: Floats) -> Indices:
+        mesh, has_changed = self._mesh, (moves != self._moves).any(axis=1)
+        numbers = np.flatnonzero(np.logical_or.reduce(has_changed[mesh.cells.T]))
+        before = edge_determinants(edge_vectors(mesh.points, mesh.cells[numbers]))
+        after = edge_determinants(edge_vectors(mesh.points + moves, mesh.cells[numbers]))
+        self._is_crushed[numbers], self._moves = after < _TUNING.least_volume * before, moves.copy()
+        return as_indices(mesh.cells[self._is_crushed])
 
 
 def carried(moves: Floats, crushed: Indices) -> Floats:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from levity import _core
-from levity._mesh.simplex import TaggedMesh, compiled
+from levity._mesh.simplex import TaggedMesh, compiled, edge_determinants
 from levity._system.arrays import Floats, as_floats
 
 
@@ -37,9 +37,6 @@ def as_tensors(metric: Floats) -> Floats:
 
 def densities(metric: Floats) -> Floats:
     """In proportion to the cells that it asks for in a volume."""
-    return as_floats(np.sqrt(np.linalg.det(as_tensors(metric))))
-
-
-def lengths_in(metric: Floats, ways: Floats) -> Floats:
-    """Each way has a metric of its own."""
-    return as_floats(np.sqrt(np.einsum("ei,eij,ej->e", ways, as_tensors(metric), ways)))
+    if metric.ndim == 1:
+        return 1 / (metric * metric * metric)
+    return as_floats(np.sqrt(edge_determinants(metric)))

@@ -39,13 +39,23 @@ def _remesh(mesh: TaggedMesh, metric: Floats, options: Options, is_retry: bool) 
     tuning = TUNING[mesh.dimension]
     degrees = tuning.retry_ridge_degrees if is_retry else SHARP_DEGREES
     try:
-        new = (in_passes if options.is_draft else in_one_call)(mesh, metric, options, degrees)
-        _check_tags(mesh, new)
-        new = _on_the_boundary(mesh, new, options, is_retry)
-        _check_cells(mesh, new)
-        return new
+        if options.is_draft:
+            new = in_passes(mesh, metric, options)
+        else:
+            new = in_one_call(mesh, metric, options, degrees)
+        return checked(mesh, new, options, is_retry)
     except (ValueError, IndexError) as fault:
         raise invalid(fault) from None
+
+
+def checked(
+    old: TaggedMesh, new: TaggedMesh, options: Options, is_retry: bool = False
+) -> TaggedMesh:
+    """The new mesh, on the true boundary. Raises ValueError or RemeshError."""
+    _check_tags(old, new)
+    new = _on_the_boundary(old, new, options, is_retry)
+    _check_cells(old, new)
+    return new
 
 
 def _on_the_boundary(

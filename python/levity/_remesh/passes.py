@@ -1,85 +1,71 @@
-"""Remeshing in 3D on all cores: Mmg drafts pieces at once, then their seams, and Levity polishes.
+"""Remeshing in 3D on all cores: pieces at once, then their seams, then any slivers that are left.
 
 The pieces follow from the mesh and the metric alone, so the result does not depend on the cores.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from levity import _core
-from levity._mesh.features import corners_and_ridges
-from levity._mesh.simplex import TaggedMesh, compiled
-from levity._remesh.calls import (
-    Options,
-    RemeshError,
-    in_one_call,
-    invalid,
-    results_of,
-    with_anchors,
-)
-from levity._remesh.metric_field import MetricField, as_tensors, densities
-from levity._remesh.pieces import Piece, Remeshed, halved, rejoined, renumbered_with
+from levity._mesh.simplex import TaggedMesh, edge_determinants, edge_vectors
+from levity._remesh.calls import Options, RemeshError, in_children, with_own_boundary
+from levity._remesh.metric_field import densities
+from levity._remesh.pieces import Draft, Remade, cut_out, halved, rejoined
+from levity._remesh.remaking import remade
 from levity._remesh.tuning import TUNING
-from levity._system.arrays import Floats, Mask, as_indices
+from levity._system.arrays import Floats, Indices, as_indices, inner
 
 
-@dataclass(frozen=True, eq=False)
-class _Draft:
-    mesh: TaggedMesh
-    stale: Mask  # the vertices whose cells still need Mmg
-    failure: RemeshError | None = None  # if every piece failed
-
-
-def in_passes(mesh: TaggedMesh, metric: Floats, options: Options, degrees: float) -> TaggedMesh:
+def in_passes(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
     """A piece that fails goes into the next pass with the seams, and in the end stays as it is."""
-    tuning, field = TUNING[3], MetricField(mesh, metric)
-    if len(mesh.cells) + options.cells <= tuning.piece_work:
-        mesh = in_one_call(mesh, metric, options, degrees)
-    else:
-        draft = _remeshed(_Draft(mesh, np.ones(len(mesh.points), bool)), metric, options, degrees)
-        if draft.failure:
-            raise draft.failure
-        for _ in range(tuning.seam_passes):
-            if draft.stale.any():
-                draft = _remeshed(draft, field.at(draft.mesh.points), options, degrees)
-        mesh = draft.mesh
-    draft = _polished(mesh, field.at(mesh.points))
-    if draft.stale.any():
-        with_swaps = replace(options, is_draft=False)
-        draft = _remeshed(draft, field.at(draft.mesh.points), with_swaps, degrees)
-    return draft.mesh
+    tuning = TUNING[3]
+    per_density = options.cells / inner(mesh.volumes, densities(metric)[mesh.cells].mean(axis=1))
+    draft = Draft(mesh, metric, np.ones(len(mesh.points), bool))
+    for number, most_work in enumerate(tuning.piece_work):
+        if not draft.stale.any():
+            break
+        is_last_pass = number == len(tuning.piece_work) - 1
+        own = replace(options, is_draft=not is_last_pass)
+        try:
+            draft = _after_pass(draft, own, per_density, most_work)
+        except RemeshError:
+            if not number:
+                raise
+    whole = draft.mesh.renumbered()
+    closed = with_own_boundary(whole)
+    if len(closed.facets) != len(whole.facets):
+        raise ValueError("its pieces do not fit together")
+    return closed
 
 
-def _polished(mesh: TaggedMesh, metric: Floats) -> _Draft:
-    """The slivers that are left are stale: they sit on curved faces, which only Mmg changes."""
-    tags, fixed = (mesh.cell_refs, mesh.facets, mesh.facet_refs), mesh.anchors[mesh.anchors >= 0]
-    arrays = _core.polish(compiled(mesh), *tags, as_tensors(metric), fixed)
-    new, qualities = TaggedMesh(*arrays[:5], mesh.anchors, mesh.reference), arrays[5]
-    return _Draft(*renumbered_with(new, np.unique(new.cells[qualities < TUNING[3].sliver])))
-
-
-def _remeshed(draft: _Draft, metric: Floats, options: Options, degrees: float) -> _Draft:
-    mesh, is_thin = draft.mesh, not draft.stale.all()
-    expected = mesh.volumes * densities(metric)[mesh.cells].mean(axis=1)
-    expected *= options.cells / float(expected.sum())
+def _after_pass(draft: Draft, options: Options, per_density: float, most_work: float) -> Draft:
+    """Raises RemeshError if every piece fails."""
+    mesh = draft.mesh
     cells = as_indices(np.flatnonzero(draft.stale[mesh.cells].any(axis=1)))
-    groups = halved(mesh, cells, 1 + expected, TUNING[3].piece_work)
-    pieces, ridges = [Piece.of(mesh, own) for own in groups], corners_and_ridges(mesh, degrees)[1]
-    calls = [
-        piece.call(metric, ridges, replace(options, cells=1 + expected[piece.cells].sum()), is_thin)
-        for piece in pieces
+    is_seam = len(cells) < len(mesh.cells)
+    expected = per_density * _weights(draft, cells)
+    work = 1 + expected
+    most_work = min(most_work, max(work.sum() / 1.99, TUNING[3].least_piece_work))
+    groups = halved(mesh, cells, work, most_work)
+    pieces = cut_out(draft, [cells[group] for group in groups])
+    works = [
+        partial(remade, piece, replace(options, cells=1 + expected[group].sum()), is_seam)
+        for (piece, _), group in zip(pieces, groups, strict=True)
     ]
-    outcomes = [_fitted_in(*pair) for pair in zip(pieces, results_of(calls), strict=True)]
-    parts = [outcome for outcome in outcomes if isinstance(outcome, Remeshed)]
+    outcomes = in_children(works, 3, most_work)
+    parts = [
+        (outcome, place)
+        for outcome, (_, place) in zip(outcomes, pieces, strict=True)
+        if isinstance(outcome, Remade)
+    ]
     if not parts:
-        return replace(draft, failure=next(o for o in outcomes if isinstance(o, RemeshError)))
-    new, stale = rejoined(mesh, parts, draft.stale)
-    return _Draft(with_anchors(mesh, new), stale)
+        raise next(outcome for outcome in outcomes if isinstance(outcome, RemeshError))
+    return rejoined(draft, parts)
 
 
-def _fitted_in(piece: Piece, new: TaggedMesh | RemeshError) -> Remeshed | RemeshError:
-    try:
-        return new if isinstance(new, RemeshError) else Remeshed(piece, new, piece.joints(new))
-    except ValueError as fault:
-        return invalid(fault)
+def _weights(draft: Draft, cells: Indices) -> Floats:
+    """In proportion to the cells that the metric wants in each of those."""
+    corners = draft.mesh.cells[cells]
+    volumes = edge_determinants(edge_vectors(draft.mesh.points, corners)) / 6
+    return volumes * densities(draft.metric)[corners].mean(axis=1)

@@ -16,9 +16,17 @@ class Tuning:
     retry_ridge_degrees: float = 1  # After a mesh has strayed, any larger bend is a ridge.
 
     # Drafts, in 3D.
-    piece_work: int = 130_000  # cells before and after, for one call
-    seam_passes: int = 2  # The second is for where the seams were cut in their turn.
-    longest_frozen: float = 1.3  # of a frozen edge in the metric that its piece gets
+    # The most cells of a piece, before and after together, in each pass: the whole mesh, the
+    # seams, where those were cut in their turn, and the slivers that are left.
+    piece_work: tuple[int, ...] = (130_000, 60_000, 60_000, 60_000)
+    least_piece_work: int = 20_000  # A pass with more has at least two pieces.
+    # Lengths in the metric below which an edge is merged: after a draft, before one on a part's
+    # cut cells, and after that one, whose short edges follow the curved surface.
+    shortest: float = 0.62
+    shortest_in_cut: float = 0.6
+    shortest_in_part: float = 0
+    shortest_in_split: float = 0.5  # likewise, in a first mesh that is refined without Mmg
+    most_to_split: float = 0.5  # of the wanted cells, that such a mesh may start with
     sliver: float = 0.03  # the quality below which Mmg gets to mend a polished cell
 
     # The checks on the result.

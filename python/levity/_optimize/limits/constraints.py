@@ -10,6 +10,7 @@ from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit, Numbers
 from levity._responses.limits import LIMIT_KINDS
+from levity._responses.limits.adjoint import with_adjoints
 from levity._responses.limits.constraint import Memory, SolvedDesign
 from levity._system.arrays import inner
 
@@ -76,7 +77,7 @@ class Constraints:
         removal: Removal,
     ) -> tuple[Sensitivity, Memories]:
         """In the units of the compliance's."""
-        site, remembered = self.solver.site, []
+        site, remembered = self.solver.site, list(memories)
         size = self._size(compliance, design, removal) or 1
         total = compliance.times(weights.compliance)
         for case, displacement in enumerate(design.displacements if weights.holding else ()):
@@ -84,14 +85,14 @@ class Constraints:
             total += own.times(
                 weights.holding * size / (self._size(own, design, removal) or math.inf)
             )
-        for constraint, memory, weight in zip(
-            self._all, memories, weights.constraints, strict=True
-        ):
-            if weight > _NEGLIGIBLE:
-                exact, memory = constraint.sensitivity(design, memory, removal)
-                tempered, memory = constraint.tempered(exact, design, memory, removal)
-                total += tempered.times(weight * size)
-            remembered.append(memory)
+        active = [k for k, weight in enumerate(weights.constraints) if weight > _NEGLIGIBLE]
+        solved = with_adjoints(
+            self.solver, design, [self._all[k] for k in active], [memories[k] for k in active]
+        )
+        for k, memory in zip(active, solved, strict=True):
+            exact, memory = self._all[k].sensitivity(design, memory, removal)
+            tempered, remembered[k] = self._all[k].tempered(exact, design, memory, removal)
+            total += tempered.times(weights.constraints[k] * size)
         return total, tuple(remembered)
 
     def _size(self, compliance: Sensitivity, design: SolvedDesign, removal: Removal) -> float:

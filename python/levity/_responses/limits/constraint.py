@@ -61,6 +61,10 @@ class Constraint(ABC):
     def smooth(self, design: SolvedDesign, memory: Memory) -> float:
         """A differentiable stand-in for the value, given the memory from `estimate`."""
 
+    def adjoint_forces(self, design: SolvedDesign, memory: Memory) -> Floats | None:
+        """If there are any, their displacement is in the memory that `sensitivity` gets."""
+        return None
+
     @abstractmethod
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal

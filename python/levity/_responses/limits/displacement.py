@@ -8,7 +8,7 @@ from levity._part.verification import SolvedPart
 from levity._physics.sensitivity import Removal, Sensitivity, strain_form, work_sensitivity
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit
-from levity._responses.limits.adjoint import ADJOINTS, solve_adjoint
+from levity._responses.limits.adjoint import latest_adjoint
 from levity._responses.limits.constraint import Constraint, Estimate, Memory, SolvedDesign
 from levity._responses.response import Figures
 from levity._system.arrays import Floats, Indices, as_floats, as_indices, inner, lengths
@@ -29,14 +29,16 @@ class DisplacementLimit(Constraint):
     def smooth(self, design: SolvedDesign, memory: Memory) -> float:
         return _norm(lengths(self._counted(design)[1]))
 
-    def sensitivity(
-        self, design: SolvedDesign, memory: Memory, removal: Removal
-    ) -> tuple[Sensitivity, Memory]:
+    def adjoint_forces(self, design: SolvedDesign, memory: Memory) -> Floats:
         vertices, counted = self._counted(design)
         norm, pull = _norm(lengths(counted)) or 1, np.zeros(self.mesh.points.shape)
         pull[vertices] = (lengths(counted)[:, None] / norm) ** (_POWER - 2) * counted / norm**2
-        adjoint, memory = solve_adjoint(self.solver, design, pull, memory)
-        displacement = design.displacements[self.case]
+        return pull
+
+    def sensitivity(
+        self, design: SolvedDesign, memory: Memory, removal: Removal
+    ) -> tuple[Sensitivity, Memory]:
+        displacement, adjoint = design.displacements[self.case], latest_adjoint(memory)
         return work_sensitivity(self.solver.site, self.case, displacement, adjoint, removal), memory
 
     def tempered(
@@ -47,7 +49,7 @@ class DisplacementLimit(Constraint):
         So the gain of √(uᵀKu · vᵀKv), which bounds the displacement, is blended in. And each
         member keeps some gain, even one whose load happens to work against the worst displacement.
         """
-        fields = design.displacements[self.case], as_floats(memory[ADJOINTS][:, 0])
+        fields = design.displacements[self.case], latest_adjoint(memory)
         forms = [strain_form(self.solver.site, field, removal) for field in fields]
         own, adjoint = (inner(form, design.chi * self.mesh.volumes) for form in forms)
         if not own or not adjoint:

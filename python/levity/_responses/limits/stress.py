@@ -21,7 +21,7 @@ from levity._physics.solver import ElasticSolver
 from levity._problem.problem import Problem
 from levity._problem.uses import Limit
 from levity._problem.zones import ZONE_RADII
-from levity._responses.limits.adjoint import solve_adjoint
+from levity._responses.limits.adjoint import latest_adjoint
 from levity._responses.limits.constraint import Constraint, Estimate, Memory, SolvedDesign
 from levity._responses.limits.stress_model import StressModel
 from levity._responses.response import Figures
@@ -108,17 +108,22 @@ class StressLimit(Constraint):
         factors = self._model.at_cells(self._model.counts**_POWER * np.exp(memory[_HEAT]))
         return squares, as_floats(factors * (squares / (squares.max() or 1)) ** (_POWER // 2))
 
+    def _shares(self, design: SolvedDesign, memory: Memory) -> tuple[Floats, Floats]:
+        """The same, with terms whose integral over the solid is 1."""
+        squares, terms = self._terms(design, memory)
+        return squares, terms / (inner(terms, design.mass * self.mesh.volumes) or 1)
+
+    def adjoint_forces(self, design: SolvedDesign, memory: Memory) -> Floats:
+        (squares, terms), solid = self._shares(design, memory), design.mass * self.mesh.volumes
+        factors = solid * terms / (2 * np.where(squares > 0, squares, np.inf))
+        return self._model.gradient_of_squares(design.displacements[self.case], factors)
+
     def sensitivity(
         self, design: SolvedDesign, memory: Memory, removal: Removal
     ) -> tuple[Sensitivity, Memory]:
         """Always as an even removal: a hole in a hot spot is no small change to its stress."""
         site, displacement = self.solver.site, design.displacements[self.case]
-        solid = design.mass * self.mesh.volumes
-        squares, terms = self._terms(design, memory)
-        terms /= inner(terms, solid) or 1
-        factors = solid * terms / (2 * np.where(squares > 0, squares, np.inf))
-        forces = self._model.gradient_of_squares(displacement, factors)
-        adjoint, memory = solve_adjoint(self.solver, design, forces, memory)
+        terms, adjoint = self._shares(design, memory)[1], latest_adjoint(memory)
         work = work_sensitivity(site, self.case, displacement, adjoint, Removal.EVENLY)
         own = Sensitivity(-terms / _POWER, 1)  # More material is more that is stressed.
         return (work + own).times(hole_factor(site, removal)), memory

@@ -38,7 +38,7 @@ class ChildFailure(Exception):
 def run_in_children(
     works: Sequence[Callable[[], T]], cpu_seconds: float, at_once: int
 ) -> list[T | ChildFailure]:
-    """Each gets a child of its own with that much CPU time, and must start no OpenMP region."""
+    """Each gets a child of its own with that much CPU time, and one thread."""
     release_free_memory()
     outcomes: dict[int, T | ChildFailure] = {}
     waiting = deque(enumerate(works))
@@ -170,6 +170,7 @@ def _serve(work: Callable[[], object], writer: int, standard_error: int, parent:
         os.closerange(3, writer)
         os.closerange(writer + 1, os.sysconf("SC_OPEN_MAX"))
         die_with(parent)
+        _core.set_thread_count(1)  # The other cores are for the other children.
         try:
             message = (True, work())
         except MemoryError:
