@@ -28,7 +28,8 @@ Values checked_metric(const Array<double>& metric, int vertices) {
 }
 
 // Each of the lists must name different corners of one cell.
-void require_in_cells(const AnyMesh& any, std::span<const int> lists, int width, const char* fault) {
+void require_in_cells(const AnyMesh& any, std::span<const int> lists, int width,
+                      const char* fault) {
   any.visit([&](const auto& mesh) {
     for (std::size_t first = 0; first < lists.size(); first += width) {
       const auto list = lists.subspan(first, width);

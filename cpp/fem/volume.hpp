@@ -11,10 +11,13 @@ namespace levity {
 template <int Dim>
 Values meet_volume(const Mesh<Dim>& mesh, View field, View lower, View upper, double volume,
                    double least_shift, Characteristic rule) {
-  const auto shifted = [&](double shift) {
-    return tabulate<double>(mesh.vertex_count(), [&](int v) {
-      return std::min(std::max(field[v] - shift, lower[v]), upper[v]);
-    });
+  const auto at = [&](int v, double shift) {
+    return std::min(std::max(field[v] - shift, lower[v]), upper[v]);
+  };
+  const auto corners = [&](int k, double shift) {
+    Point<Dim + 1> values;
+    for (int a = 0; a <= Dim; ++a) values[a] = at(mesh.cells[k][a], shift);
+    return values;
   };
   // Cells that stay solid or void over the whole bracket leave the search; each block of cells
   // keeps its own list, so the sums do not depend on the threads.
@@ -30,32 +33,29 @@ Values meet_volume(const Mesh<Dim>& mesh, View field, View lower, View upper, do
     std::iota(cells.begin(), cells.end(), first);
   });
   const auto narrow = [&](double low, double high) {
-    const Values most = shifted(low);
-    const Values least = shifted(high);
     for_blocks(count, 1, [&](int b, int) {
       std::erase_if(blocks[b].cells, [&](int k) {
-        const bool solid = mesh.corner_values(k, least).minCoeff() >= 0;
+        if (corners(k, low).maxCoeff() < 0) return true;
+        const bool solid = corners(k, high).minCoeff() >= 0;
         if (solid) blocks[b].solid += mesh.volumes[k];
-        return solid || mesh.corner_values(k, most).maxCoeff() < 0;
+        return solid;
       });
     });
   };
   const auto excess = [&](double shift) {
-    const Values phi = shifted(shift);
-    return sum_blocks(count, 1,
-                      [&](int b, int) {
-                        double solid = blocks[b].solid;
-                        for (int k : blocks[b].cells)
-                          solid +=
-                              mesh.volumes[k] * solid_share<Dim>(mesh.corner_values(k, phi), rule);
-                        return solid;
-                      }) -
-           volume;
+    const auto in_block = [&](int b, int) {
+      double solid = blocks[b].solid;
+      for (int k : blocks[b].cells)
+        solid += mesh.volumes[k] * solid_share<Dim>(corners(k, shift), rule);
+      return solid;
+    };
+    return sum_blocks(count, 1, in_block) - volume;
   };
   // Whole vertices come and go under the nodal rule, so it cannot meet a volume exactly.
   const double tolerance =
       rule == Characteristic::kCut ? 1e-10 * volume : 0.25 * volume / mesh.vertex_count();
-  return shifted(decreasing_root(excess, narrow, least_shift, 0.25, tolerance));
+  const double shift = decreasing_root(excess, narrow, least_shift, 0.25, tolerance);
+  return tabulate<double>(mesh.vertex_count(), [&](int v) { return at(v, shift); });
 }
 
 }  // namespace levity

@@ -1,12 +1,9 @@
 // The prolongation of smoothed aggregation (Vaněk, Mandel and Brezina, 1996).
 #pragma once
 
-#include <Eigen/LU>
-
 #include "linalg/products.hpp"
 
 namespace levity {
-inline double knob(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 
 // For each node, the values of its B unknowns in M motions that cost almost no energy.
 template <int B, int M>
@@ -116,15 +113,14 @@ BlockMatrix<double, B, M> tentative_prolongation(const std::vector<int>& owner,
 template <int B, int M>
 BlockMatrix<double, B, M> smoothed_prolongation(const Matrix<B>& a, const Modes<B, M>& modes,
                                                 Modes<M, M>& coarse, int depth) {
-  const double threshold = knob("STRONG", kStrongCoupling) * std::pow(knob("DECAY", 0.5), depth);
+  const double threshold = kStrongCoupling * std::pow(0.5, depth);
   const auto owner = aggregate(a.pattern, coupling_strengths(a), threshold);
   const auto tentative = tentative_prolongation<B, M>(owner, modes, coarse);
   auto p = product(a, tentative);
-  const double damping = knob("DAMP", kProlongationDamping);
   for_blocks(a.rows(), a.grain(), [&](int first, int last) {
     for (int i = first; i < last; ++i) {
       const Eigen::Matrix<double, B, B> step =
-          -damping * a.block(a.pattern.find(i, i)).inverse();
+          -kProlongationDamping * inverse_of<B>(a.block(a.pattern.find(i, i)));
       for (int entry = p.begin(i); entry < p.end(i); ++entry) {
         p.block(entry) = step * p.block(entry);
         if (p.column(entry) == owner[i]) p.block(entry) += tentative.block(tentative.begin(i));

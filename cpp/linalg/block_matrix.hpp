@@ -1,16 +1,13 @@
 // A sparse matrix of small dense blocks.
 #pragma once
 
-#include <Eigen/Core>
-#include <cstdint>
+#include <Eigen/LU>
 
+#include "linalg/block_rows.hpp"
 #include "mesh/graph.hpp"
-#include "parallel/simd.hpp"
 #include "parallel/storage.hpp"
 
 namespace levity {
-
-inline constexpr int kPrefetch = 2048;
 
 // Vectors of one size, stored one after another. A matrix serves them all while it is read once.
 template <class T>
@@ -64,33 +61,26 @@ class BlockMatrix {
     return std::max(1, static_cast<int>(12000 / row_cost));
   }
 
-  // `Ahead` is how many bytes from here to prefetch: negative in a backward sweep.
-  template <int Ahead = kPrefetch>
-  [[gnu::always_inline]] typename Column::Vector row_times(int row, const T* x) const {
-    typename Column::Vector sums[C] = {};  // one for each column hides the additions' latency
-    for (int entry = begin(row); entry < end(row); ++entry) {
-      const T* values = data(entry);
-      if constexpr (R * C > 4)
-        for (unsigned line = 0; line < sizeof(Block); line += 80)
-          __builtin_prefetch(reinterpret_cast<void*>(std::uintptr_t(values) + Ahead + line));
-      const T* factors = x + std::size_t{C} * column(entry);
-      for (int c = 0; c < C; ++c) sums[c] += Column::load(values + R * c) * factors[c];
-    }
-    for (int c = 1; c < C; ++c) sums[0] += sums[c];
-    return sums[0];
+  BlockRows<T, R, C> view() const {
+    return {pattern.offsets.data(), pattern.items.data(), values_.get()};
   }
 
-  // Calls use(k, row, product of that row and x[k]) for every row and vector.
+  // Calls use(y[k] at a row, product of that row and x[k]) for every row and vector. A block of
+  // rows stays in the cache from one vector to the next.
   template <class Use>
-  void for_products(Vectors<const T> x, const Use& use) const {
-    for_blocks(rows(), grain(), wide([&, x](int first, int last) {
-                 for (int row = first; row < last; ++row)
-                   for (int k = 0; k < x.count; ++k) use(k, row, row_times(row, x[k]));
+  void for_products(Vectors<const T> x, Vectors<T> y, const Use& use) const {
+    for_blocks(rows(), grain(), wide([&](int first, int last) {
+                 const auto own = view();
+                 for (int k = 0; k < x.count; ++k) {
+                   const T* from = x[k];
+                   T* to = y[k];
+                   for (int row = first; row < last; ++row) use(to + R * row, own.times(row, from));
+                 }
                }));
   }
 
   void multiply(Vectors<const T> x, Vectors<T> y) const {
-    for_products(x, [y](int k, int row, const auto& sum) { Column::store(sum, y[k] + R * row); });
+    for_products(x, y, [](T* place, const auto& product) { Column::store(product, place); });
   }
   void multiply(const T* x, T* y) const { multiply({x, 0}, {y, 0}); }
 
@@ -100,5 +90,22 @@ class BlockMatrix {
 
 template <int B>
 using Matrix = BlockMatrix<double, B>;
+
+// Of a positive definite block on the diagonal, which needs no pivots. Eigen has closed forms up
+// to 4 × 4, and beyond them a general factorization that is slow to compile and to run.
+template <int B>
+Eigen::Matrix<double, B, B> inverse_of(Eigen::Matrix<double, B, B> block) {
+  if constexpr (B <= 4) return block.inverse();
+  for (int k = 0; k < B; ++k) {
+    const double scale = 1 / std::exchange(block(k, k), 1.0);
+    block.col(k) *= scale;
+    for (int j = 0; j < B; ++j) {
+      if (j == k) continue;
+      const double factor = std::exchange(block(k, j), 0.0);
+      block.col(j) -= factor * block.col(k);
+    }
+  }
+  return block;
+}
 
 }  // namespace levity

@@ -57,7 +57,8 @@ struct Descent {
     // Successive solutions are nearly parallel; their differences are not.
     for_stretches([&](int first, int last) {
       for (int k = 0; k < count; ++k)
-        for (int i = first; i < last; ++i) basis[k][i] = earlier[k][i] - (k ? earlier[k - 1][i] : 0);
+        for (int i = first; i < last; ++i)
+          basis[k][i] = earlier[k][i] - (k ? earlier[k - 1][i] : 0);
     });
     a.multiply(basis, images);
     start(side.b, basis, images);

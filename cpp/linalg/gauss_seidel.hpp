@@ -3,8 +3,6 @@
 // (Iwashita, Nakashima and Takahashi, 2012).
 #pragma once
 
-#include <Eigen/LU>
-
 #include "linalg/block_matrix.hpp"
 
 namespace levity {
@@ -12,6 +10,7 @@ namespace levity {
 template <int B>
 class GaussSeidel {
   using Column = Lanes<float, B>;
+  static constexpr int kCachedRows = 128;  // which serve every vector before the next are read
 
  public:
   explicit GaussSeidel(const Matrix<B>& a)
@@ -39,24 +38,13 @@ class GaussSeidel {
 
   // One forward sweep from zero. Only the later rows' terms are then left in the residual.
   void presmooth(Vectors<const float> b, Vectors<float> x, Vectors<float> residual) const {
-    sweep<true>([=, this](int row) {
-      for (int k = 0; k < x.count; ++k) relax(row, b[k], earlier_.row_times(row, x[k]), x[k]);
-    });
-    later_.for_products(x, [residual](int k, int row, const auto& terms) {
-      Column::store(-terms, residual[k] + B * row);
-    });
+    sweep<true>(b, x);
+    later_.for_products(x, residual,
+                        [](float* place, const auto& terms) { Column::store(-terms, place); });
   }
 
   // The backward sweep, which makes a cycle symmetric.
-  void postsmooth(Vectors<const float> b, Vectors<float> x) const {
-    sweep<false>([=, this](int row) {
-      for (int k = 0; k < x.count; ++k)
-        relax(row, b[k],
-              earlier_.template row_times<-kPrefetch>(row, x[k]) +
-                  later_.template row_times<-kPrefetch>(row, x[k]),
-              x[k]);
-    });
-  }
+  void postsmooth(Vectors<const float> b, Vectors<float> x) const { sweep<false>(b, x); }
 
  private:
   void colour_runs(const Graph& pattern) {
@@ -85,7 +73,7 @@ class GaussSeidel {
     int late = later_.begin(row);
     for (int entry = a.begin(row); entry < a.end(row); ++entry) {
       if (a.column(entry) == row) {
-        const Eigen::Matrix<double, B, B> inverse = a.block(entry).inverse();
+        const Eigen::Matrix<double, B, B> inverse = inverse_of<B>(a.block(entry));
         std::copy_n(inverse.data(), B * B, &inverses_[std::size_t{B * B} * row]);
       } else {
         float* to = precedes(a.column(entry), row) ? earlier_.data(early++) : later_.data(late++);
@@ -94,19 +82,32 @@ class GaussSeidel {
     }
   }
 
-  [[gnu::always_inline]] void relax(int row, const float* b, const typename Column::Vector& terms,
-                                    float* x) const {
-    const float* inverse = &inverses_[std::size_t{B * B} * row];
-    typename Column::Vector solution = {};
-    for (int c = 0; c < B; ++c)
-      solution += Column::load(inverse + B * c) * (b[B * row + c] - terms[c]);
-    Column::store(solution, x + B * row);
+  template <bool Forward>
+  void relax(int first, int last, const float* b, float* x) const {
+    const auto earlier = earlier_.view(), later = later_.view();
+    const float* const inverses = inverses_.data();
+    for (int row = Forward ? first : last - 1; Forward ? row < last : row >= first;
+         row += Forward ? 1 : -1) {
+      constexpr int kAhead = Forward ? kPrefetch : -kPrefetch;
+      auto terms = earlier.template times<kAhead>(row, x);
+      if constexpr (!Forward) terms += later.template times<kAhead>(row, x);
+      const float* inverse = inverses + std::size_t{B * B} * row;
+      typename Column::Vector solution = {};
+      for (int c = 0; c < B; ++c)
+        solution += Column::load(inverse + B * c) * (b[B * row + c] - terms[c]);
+      Column::store(solution, x + B * row);
+    }
   }
 
-  template <bool Forward, class Relax>
-  void sweep(const Relax& relax_row) const {
+  template <bool Forward>
+  void sweep(Vectors<const float> b, Vectors<float> x) const {
     const auto relax_run = wide([&](int first, int last) {
-      for (int k = 0; k < last - first; ++k) relax_row(Forward ? first + k : last - 1 - k);
+      const int stretches = block_count(last - first, kCachedRows);
+      for (int n = 0; n < stretches; ++n) {
+        const int from = first + kCachedRows * (Forward ? n : stretches - 1 - n);
+        for (int k = 0; k < x.count; ++k)
+          relax<Forward>(from, std::min(last, from + kCachedRows), b[k], x[k]);
+      }
     });
     const int colours = colour_runs_.rows();
 #pragma omp parallel if (threaded_)

@@ -1,5 +1,6 @@
-// Conjugate gradients preconditioned by a smoothed-aggregation V-cycle. The coarse matrices are
-// formed in double precision, where soft modes survive cancellation; the cycle runs in single.
+// Conjugate gradients preconditioned by a smoothed-aggregation cycle: a V, and a W on cheap levels.
+// The coarse matrices are formed in double precision, where soft modes survive cancellation; the
+// cycle runs in single.
 #pragma once
 
 #include "linalg/aggregation.hpp"
@@ -16,6 +17,21 @@ inline constexpr int kCoarsestUnknowns = 200;
 // More right sides at once would take memory, and save little more of the reading.
 inline constexpr std::size_t kMostSides = 4;
 
+// A coarse level is visited twice if it has less than this share of the finest one's entries. In 2D
+// that saves no time.
+template <int Dim>
+inline constexpr double kSpareShare = Dim == 3 ? 0.12 : 0;
+
+struct Level {
+  int depth;
+  double spare_entries;
+};
+
+template <int B>
+double entries_of(const Matrix<B>& a) {
+  return double{B * B} * a.pattern.items.size();
+}
+
 template <int B>
 Cycle direct_cycle(Matrix<B> a) {
   const auto matrix = std::make_shared<Matrix<B>>(std::move(a));
@@ -30,14 +46,14 @@ Cycle direct_cycle(Matrix<B> a) {
 // The coarse-grid correction of one level: x += P (Pᵀ A P)⁻¹ Pᵀ residual.
 template <int B, int C, int M>
 Cycle correction(const Matrix<B>& a, const BlockMatrix<double, B, C>& prolongation,
-                 const Modes<C, M>& coarse_modes, int depth);
+                 const Modes<C, M>& coarse_modes, Level level);
 
 template <int B, int M>
-Cycle aggregated_correction(const Matrix<B>& a, const Modes<B, M>& modes, int depth) {
+Cycle aggregated_correction(const Matrix<B>& a, const Modes<B, M>& modes, Level level) {
   Modes<M, M> coarse_modes;
-  const auto prolongation = smoothed_prolongation<B, M>(a, modes, coarse_modes, depth);
+  const auto prolongation = smoothed_prolongation<B, M>(a, modes, coarse_modes, level.depth);
   if (prolongation.columns == 0) return [](Vectors<const float>, Vectors<float>) {};
-  return correction<B, M, M>(a, prolongation, coarse_modes, depth + 1);
+  return correction<B, M, M>(a, prolongation, coarse_modes, {level.depth + 1, level.spare_entries});
 }
 
 template <int B>
@@ -68,33 +84,33 @@ Cycle twice(const Matrix<B>& a, Cycle cycle) {
 }
 
 template <int B, int M>
-Cycle coarse_cycle(Matrix<B> a, const Modes<B, M>& modes, int depth) {
-  if (B * a.rows() <= knob("COARSEST", kCoarsestUnknowns)) return direct_cycle(std::move(a));
-  if (knob("SHOW", 0)) fprintf(stderr, "depth %d B %d rows %d blocks %zu\n", depth, B, a.rows(), a.pattern.items.size());
+Cycle coarse_cycle(Matrix<B> a, const Modes<B, M>& modes, Level level) {
+  if (B * a.rows() <= kCoarsestUnknowns) return direct_cycle(std::move(a));
+  const bool is_cheap = entries_of(a) < level.spare_entries;
+  if (is_cheap) level.spare_entries /= 2;
   Cycle once = smoothed_cycle<B>(std::make_shared<GaussSeidel<B>>(a),
-                                 aggregated_correction<B, M>(a, modes, depth));
-  return depth >= knob("W", 9) && depth <= knob("WTO", 9) ? twice(a, std::move(once)) : once;
+                                 aggregated_correction<B, M>(a, modes, level));
+  return is_cheap ? twice(a, std::move(once)) : once;
 }
 
 template <int B, int C, int M>
 Cycle correction(const Matrix<B>& a, const BlockMatrix<double, B, C>& prolongation,
-                 const Modes<C, M>& coarse_modes, int depth) {
+                 const Modes<C, M>& coarse_modes, Level level) {
   auto restriction = transposed(prolongation);
   Matrix<C> coarse = galerkin(restriction, a, prolongation);
   const auto down = std::make_shared<BlockMatrix<float, C, B>>(converted<float>(restriction));
   const auto up = std::make_shared<BlockMatrix<float, B, C>>(converted<float>(prolongation));
   restriction = {};
   const std::size_t size = C * coarse.rows();
-  if (knob("SHOW", 0)) fprintf(stderr, "  P blocks %zu of A %zu\n", prolongation.pattern.items.size(), a.pattern.items.size());
-  return [down, up, size, solve = coarse_cycle<C, M>(std::move(coarse), coarse_modes, depth),
-          sides = std::vector<float>(), over = float(knob(B == C && depth == 0 ? "OVERP" : "OVER", 1)),
+  return [down, up, size, solve = coarse_cycle<C, M>(std::move(coarse), coarse_modes, level),
+          sides = std::vector<float>(),
           errors = std::vector<float>()](Vectors<const float> residual, Vectors<float> x) mutable {
     const auto b = vectors_in(sides, size, x.count);
     const auto e = vectors_in(errors, size, x.count);
     down->multiply(residual, b);
     solve(b, e);
-    up->for_products(e, [x, over](int k, int row, const auto& change) {
-      for (int c = 0; c < B; ++c) x[k][B * row + c] += over * change[c];
+    up->for_products(e, x, [](float* place, const auto& change) {
+      for (int c = 0; c < B; ++c) place[c] += change[c];
     });
   };
 }
@@ -110,9 +126,10 @@ class Multigrid final : public LinearSolver {
   void rebuild() override {
     cycle_ = {};
     update_smoother();
-    cycle_ = smoothed_cycle<B>(smoother_,
-                               embedding_.rows() ? correction<B, B, M>(a_, embedding_, modes_, 0)
-                                                 : aggregated_correction<B, M>(a_, modes_, 0));
+    const Level finest{0, kSpareShare<B> * entries_of(a_)};
+    cycle_ = smoothed_cycle<B>(smoother_, embedding_.rows()
+                                              ? correction<B, B, M>(a_, embedding_, modes_, finest)
+                                              : aggregated_correction<B, M>(a_, modes_, finest));
   }
 
   // With an up-to-date smoother the cycle stays positive definite, however old the coarse levels.

@@ -9,9 +9,7 @@ namespace levity {
 enum class Characteristic { kCut, kNodal };
 
 template <int Dim>
-double solid_share(const Point<Dim + 1>& phi, Characteristic rule) {
-  if (phi.minCoeff() >= 0) return 1;
-  if (phi.maxCoeff() < 0) return 0;
+double cut_share(const Point<Dim + 1>& phi, Characteristic rule) {
   std::array<double, Dim + 1> in{};
   std::array<double, Dim + 1> out{};
   int inside = 0;
@@ -39,6 +37,14 @@ double solid_share(const Point<Dim + 1>& phi, Characteristic rule) {
   const double r = reach(in[1], out[0]);
   const double s = reach(in[1], out[1]);
   return p * q + p * s * (1 - q) + r * s * (1 - p);
+}
+
+// Most cells are not cut, so this much is worth inlining.
+template <int Dim>
+inline double solid_share(const Point<Dim + 1>& phi, Characteristic rule) {
+  int inside = 0;
+  for (int a = 0; a <= Dim; ++a) inside += phi[a] >= 0;
+  return inside == 0 ? 0 : inside == Dim + 1 ? 1 : cut_share<Dim>(phi, rule);
 }
 
 template <int Dim>

@@ -23,9 +23,19 @@ struct Graph {
   }
 };
 
+// Takes the items of a row, each once.
+struct RowAdder {
+  std::vector<int>& items;
+  char* seen;
+
+  void operator()(int item) const {
+    if (!seen[item]) items.push_back(item);
+    seen[item] = 1;
+  }
+};
+
 // Builds sorted rows without repeats. list(row, add) calls add(item) with items below `columns`.
-template <class List>
-Graph collect_rows(int rows, int columns, const List& list) {
+[[gnu::noinline]] inline Graph collect_rows(int rows, int columns, Callback<int, RowAdder> list) {
   const int grain = std::max(32, block_count(rows, 64));
   std::vector<std::vector<int>> pieces(block_count(rows, grain));
   Graph graph;
@@ -35,10 +45,7 @@ Graph collect_rows(int rows, int columns, const List& list) {
     std::vector<int> piece;
     for (int row = begin; row < end; ++row) {
       const auto start = piece.size();
-      list(row, [&](int item) {
-        if (!seen[item]) piece.push_back(item);
-        seen[item] = 1;
-      });
+      list(row, {piece, seen.data()});
       std::sort(piece.begin() + start, piece.end());
       for (auto k = start; k < piece.size(); ++k) seen[piece[k]] = 0;
       graph.offsets[row + 1] = static_cast<int>(piece.size() - start);

@@ -31,7 +31,8 @@ Values strain_error_densities(const Mesh<Dim>& mesh, Lame lame, View chi, View u
       const Tensor<Dim> error = recovered[v] - strains[k];
       total += error;
       energies += energy(error);
-      for (int other : mesh.cells[k]) squares += (mesh.points[v] - mesh.points[other]).squaredNorm();
+      for (int other : mesh.cells[k])
+        squares += (mesh.points[v] - mesh.points[other]).squaredNorm();
     }
     // The mean of a linear field's square, over that of the edges.
     return chi[k] * (energies + energy(total)) / (Dim + 2) * Dim / squares;

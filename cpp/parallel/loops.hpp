@@ -17,15 +17,36 @@ inline constexpr int kGrain = 512;
 
 inline int block_count(int count, int grain) { return (count + grain - 1) / grain; }
 
+// A borrowed callable. With it, a loop's frame is compiled once and not for each of its bodies.
+template <class... Arguments>
+class Callback {
+ public:
+  template <class Body>
+  Callback(const Body& body)
+      : body_(&body), call_([](const void* own, Arguments... given) {
+          (*static_cast<const Body*>(own))(given...);
+        }) {}
+
+  void operator()(Arguments... given) const { call_(body_, given...); }
+
+ private:
+  const void* body_;
+  void (*call_)(const void*, Arguments...);
+};
+
 // Calls body(begin, end) on blocks of `grain` items.
-template <class Body>
-void for_blocks(int count, int grain, const Body& body) {
+[[gnu::noinline]] inline void for_blocks(int count, int grain, Callback<int, int> body) {
   const int blocks = block_count(count, grain);
+  const auto run = [&](int block) { body(block * grain, std::min(count, (block + 1) * grain)); };
+  if (blocks <= 3) {
+    for (int block = 0; block < blocks; ++block) run(block);
+    return;
+  }
   std::exception_ptr failure;  // An exception that left the region would abort the process.
-#pragma omp parallel for schedule(guided) if (blocks > 3)
+#pragma omp parallel for schedule(guided)
   for (int block = 0; block < blocks; ++block) {
     try {
-      body(block * grain, std::min(count, (block + 1) * grain));
+      run(block);
     } catch (...) {
 #pragma omp critical(levity_failure)
       failure = std::current_exception();

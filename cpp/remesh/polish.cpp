@@ -15,7 +15,8 @@ namespace {
 struct Goals {
   double to_swap, to_move;
 };
-double knob2(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+constexpr std::array<Goals, 5> kGoals{
+    {{0.55, 0.75}, {0.5, 0.6}, {0.4, 0.45}, {0.3, 0.3}, {0.2, 0.2}}};
 constexpr Goals kInPassing{0.4, 0.5};
 constexpr double kLongest = 2;  // in the metric
 
@@ -66,7 +67,8 @@ Tetrahedra editable(const PolishRequest& request) {
 Polished flattened(const Tetrahedra& mesh) {
   Polished result;
   TaggedArrays& out = result.mesh;
-  for (const auto& point : mesh.points) out.points.insert(out.points.end(), &point[0], &point[0] + 3);
+  for (const auto& point : mesh.points)
+    out.points.insert(out.points.end(), &point[0], &point[0] + 3);
   for (const Metric& metric : mesh.metrics)
     for (int entry : {0, 3, 4, 3, 1, 5, 4, 5, 2}) result.metric.push_back(metric.entries[entry]);
   for (const Tetrahedron& cell : mesh.cells) {
@@ -100,7 +102,6 @@ Polished polish(const PolishRequest& request) {
     swapper.sweep(goals.to_swap);
     smoother.sweep(goals.to_move);
   };
-  const std::array<Goals, 5> kGoals{{{knob2("S0", 0.55), knob2("M0", 0.75)}, {knob2("S1", 0.5), knob2("M1", 0.6)}, {knob2("S2", 0.4), knob2("M2", 0.45)}, {0.3, 0.3}, {0.2, 0.2}}};
 
   // The shortest edges go first, so that the vertices that are left lie evenly.
   const int before = mesh.cell_count();
@@ -115,9 +116,9 @@ Polished polish(const PolishRequest& request) {
     splitter.run(0, goal);
     improve(request.shortest, kInPassing);
   }
-  if (request.cells) splitter.run(0, request.cells);
-  else splitter.run(knob2("LONG", kLongest), 2 * mesh.cell_count());
-  for (int pass = 0; pass < std::ssize(kGoals); ++pass) improve(pass < knob2("MP", 2) ? request.shortest : 0, kGoals[pass]);
+  splitter.run(request.cells ? 0 : kLongest, request.cells ? request.cells : 2 * mesh.cell_count());
+  for (int pass = 0; pass < std::ssize(kGoals); ++pass)
+    improve(pass < 2 ? request.shortest : 0, kGoals[pass]);
   return flattened(mesh);
 }
 

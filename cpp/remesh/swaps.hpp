@@ -32,7 +32,8 @@ class Swapper {
     best_.clear();
     for (int first = 0; first < 3; ++first)
       for (int second = first + 1; second < 4; ++second) try_edge(cell[first], cell[second]);
-    for (int first = 0; first < 4 && !best_.quality; ++first) try_face(k, led_by(cell, cell[first]));
+    for (int first = 0; first < 4 && !best_.quality; ++first)
+      try_face(k, led_by(cell, cell[first]));
     if (best_.quality) mesh_.apply(best_);
   }
 

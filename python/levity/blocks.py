@@ -184,9 +184,7 @@ def remesh(mesh: Mesh, metric: ArrayLike) -> Mesh:
     cells = float(((regular_size(1, 1, dimension) / cell_sizes) ** dimension * mesh.volumes).sum())
     require_room(cells, dimension, "metric", "Scale it down.")
     hausdorff = mmg.boundary_hausdorff(tagged, regular_size(mesh.volumes.sum(), cells, dimension))
-    new = mmg.remesh(
-        tagged, tensors, Options(cells, sizes.min() / 2, sizes.max() * 2, hausdorff)
-    )
+    new = mmg.remesh(tagged, tensors, Options(cells, sizes.min() / 2, sizes.max() * 2, hausdorff))
     return Mesh(new.points, new.cells)
 
 

@@ -27,7 +27,7 @@ Solution solve_box(int n, SolverKind kind, const SolveOptions& options = {.toler
   const Values weight = tabulate<double>(Dim * mesh.vertex_count(), [&](int i) {
     return i % Dim == 1 ? mesh.star_volumes[i / Dim] : 0;
   });
-  return problem.solve(weight, earlier, options);
+  return problem.solve({{weight, {earlier.begin(), earlier.end()}}}, options)[0];
 }
 
 TEST_IN_2D_AND_3D(Reduction, UnusedUnknownsActAsFixedOnes) {
@@ -50,8 +50,17 @@ TEST_IN_2D_AND_3D(Reduction, UnusedUnknownsActAsFixedOnes) {
   plain.set_material(Values(mesh.cell_count(), 1), true);
   reduced.set_material(Values(mesh.cell_count(), 1), true);
   const SolveOptions options{.tolerance = 1e-12};
-  EXPECT_NEAR(reduced.solve(forces, {}, options).energy / plain.solve(forces, {}, options).energy,
-              1, 1e-10);
+  EXPECT_NEAR(
+      reduced.solve({{forces}}, options)[0].energy / plain.solve({{forces}}, options)[0].energy, 1,
+      1e-10);
+}
+
+TEST(Blocks, TimesTheirInversesGiveTheIdentity) {
+  const Eigen::Matrix<double, 6, 6> root = Eigen::Matrix<double, 6, 6>::NullaryExpr(
+      [](Eigen::Index i, Eigen::Index j) { return std::sin(1.0 + i * i + 3.0 * j * i + j); });
+  Eigen::Matrix<double, 6, 6> block = root.lazyProduct(root.transpose());
+  block.diagonal().array() += 0.1;
+  EXPECT_TRUE(inverse_of<6>(block).lazyProduct(block).isIdentity(1e-12));
 }
 
 TEST_IN_2D_AND_3D(Multigrid, MeetsItsToleranceAgainstCholesky) {
@@ -108,7 +117,7 @@ double manufactured_error(int n) {
     const double density = axis == 0 ? (both + Dim * kLame.mu) * exact[v] : -both * factors.prod();
     return pi * pi * density * mesh.star_volumes[v] / (Dim + 1);
   });
-  const Values u = problem.solve(forces, {}, {.tolerance = 1e-14}).x;
+  const Values u = problem.solve({{forces}}, {.tolerance = 1e-14})[0].x;
   return std::sqrt(sum(std::ssize(u), [&](int i) {
     return mesh.star_volumes[i / Dim] * std::pow(u[i] - (i % Dim ? 0 : exact[i / Dim]), 2);
   }));

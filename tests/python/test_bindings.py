@@ -8,7 +8,7 @@ from levity import _core, blocks
 from levity._mesh.simplex import TaggedMesh, compiled
 
 # The places of the arguments that hold refs, which are no indices.
-REFERENCES = {"run_mmg": (1, 3), "polish": (1, 3), "remesh_skin": (2,)}
+REFERENCES = {"run_mmg": (1,), "polish": (1,), "remesh_skin": (2,)}
 
 
 def calls(dimension):
@@ -30,6 +30,11 @@ def calls(dimension):
     edges = mesh.cells[:1, :2].copy()
     tags = (mesh.cell_refs, mesh.facets, mesh.facet_refs)
     tensors = field[:, None, None] * np.eye(dimension)
+
+    def solve(forces, earlier, baseline, *options):
+        return system.solve([(forces, earlier, baseline)], *options)
+
+    polishing = (tensors, edges[0], -1, 0.01, 35.0, 35.0, 0.5, 100)
     return [
         (_core.Mesh, points, mesh.cells),
         (_core.cell_volumes, core),
@@ -57,12 +62,13 @@ def calls(dimension):
         (density.perimeter_gradient, field),
         (density.advance, field, field, 0 * field, field, 0.5),
         (_core.Elasticity, core, lame, fixed, False, True),
-        (system.solve, points, [points], 1e-6, 100),
+        (solve, points, [points], 0.0, 1e-6, 100),
         (system.set_material, per_cell, True),
         (system.multiply, points),
         (system.internal_forces, points, field > 0),
         (_core.recovered_gradients, core, field),
         (_core.error_estimates, core, field),
+        (_core.strain_error_densities, core, lame, per_cell, points),
         (_core.SizeField, core, field, field, 0.1, 1.0, 2.0),
         (sizes.predicted_cells, 1.0),
         (sizes.tol_for, 100.0),
@@ -80,7 +86,7 @@ def calls(dimension):
         (_core.remesh_skin, points, mesh.facets, mesh.facet_refs, field, field < 0),
         (_core.move_skin, points, mesh.facets, points),
         (_core.count_crossing_facets, points, mesh.facets),
-        *([(_core.polish, core, *tags, tensors, edges[0])] if dimension == 3 else []),
+        *([(_core.polish, core, *tags, *polishing)] if dimension == 3 else []),
         (_core.set_thread_count, _core.thread_count()),
         (_core.run_mmg, core, *tags, field, edges[0], edges, 0.1, 1.0, 0.1, 0.0, 35.0, 50.0),
     ]
@@ -130,7 +136,7 @@ def test_fields_of_the_wrong_length_raise():
 
 
 def test_every_binding_is_tried():
-    tried = {function.__name__ for function, *_ in calls(2)}
+    tried = {function.__name__ for function, *_ in calls(3)}
     untried = {name for name in dir(_core) if not name.startswith("_")} - tried
     # test_grid.py tries the grid.
     assert untried == {"Grid", "RemeshFailure", "SolveFailure", "release_threads", "thread_count"}
@@ -140,7 +146,7 @@ def test_solving_before_any_material_raises():
     mesh = blocks.box_mesh([[0, 0], [1, 1]], 8)
     system = _core.Elasticity(compiled(mesh), (1, 1), mesh.points == 0, False, True)
     with pytest.raises(RuntimeError, match="no material"):
-        system.solve(mesh.points, [], 1e-6, 10)
+        system.solve([(mesh.points, [], 0)], 1e-6, 10)
 
 
 @pytest.mark.parametrize(

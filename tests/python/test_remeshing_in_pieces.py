@@ -8,11 +8,15 @@ import pytest
 
 from cases import beam, box
 from levity import _core
-from levity._mesh.simplex import TaggedMesh, boundary_facets, compiled, facet_areas
-from levity._mesh.topology import find_rows, unique_edges
+from levity._mesh.nearest import distances_to
+from levity._mesh.simplex import boundary_facets, facet_areas
+from levity._mesh.topology import find_rows, row_labels, unique_edges
+from levity._part.cut import cut_part
 from levity._physics.build import build_problem
 from levity._remesh.calls import Options, RemeshError
+from levity._remesh.isotropic import evenly
 from levity._remesh.mmg import remesh
+from levity._remesh.polishing import polished
 from levity._remesh.tuning import TUNING
 
 SIZES = np.array([0.2, 0.15, 0.06])
@@ -67,18 +71,50 @@ def test_the_polish_mends_a_shaken_mesh_and_keeps_its_body(block, seed):
     while (flat := determinants(block.points + moves, block.cells) < 1e-8).any():
         moves[block.cells[flat]] *= 0.9
     shaken, fixed = replace(block, points=block.points + moves), np.flatnonzero(is_inner)[:5]
-    tags = shaken.cell_refs, shaken.facets, shaken.facet_refs
-    *arrays, found = _core.polish(compiled(shaken), *tags, metric(shaken, even), np.int32(fixed))
-    new = TaggedMesh(*arrays, np.int32(fixed)).renumbered()
+    shaken = replace(shaken, anchors=np.int32(fixed))
+    new = polished(shaken, metric(shaken, even), Options(3000, 0.01, 1, 0.01), 0.6).mesh
     assert_same_body(new, block)
     assert np.array_equal(new.points[new.anchors], shaken.points[fixed])
-    assert np.sort(found) == pytest.approx(np.sort(qualities(new, even)))
-    assert qualities(shaken, even).min() < 0.01 and found.min() > 0.25
+    assert qualities(shaken, even).min() < 0.01 and qualities(new, even).min() > 0.25
+
+
+def cut_ball(seed):
+    """Of radius 0.4, from a grid, with all the slivers of a cut."""
+    problem, grid = build_problem(beam(3, domain={"box": [[0, 0, 0], [2, 1, 1]], "cells": 40_000}))
+    centre = np.array([0.1, 0.5, 0.5]) + np.random.default_rng(seed).uniform(-0.05, 0.05, 3)
+    return cut_part(problem, grid, 0.4 - np.linalg.norm(grid.points - centre, axis=1)).mesh
+
+
+def is_a_sphere(mesh):
+    uses = np.bincount(row_labels(mesh.facets[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)))
+    return (uses == 2).all() and len(np.unique(mesh.facets)) - len(mesh.facets) / 2 == 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("tolerance", [0.001, 0.01])
+def test_the_polish_clears_a_cut_of_its_slivers_within_the_tolerance(seed, tolerance):
+    cut, even = cut_ball(seed), np.full(3, 0.1)
+    options = Options(2000, 0.01, 1, tolerance, ridge_degrees=75)
+    new = polished(cut, np.full(len(cut.points), 0.1), options, 0.6).mesh
+    assert is_a_sphere(new) and len(boundary_facets(new)) == len(new.facets)
+    assert distances_to(new.points[new.facets], cut.points[cut.facets[:, 0]], 1).max() <= tolerance
+    assert abs(new.points[new.facets[new.facet_refs != 0], 0]).max() < 1e-12
+    assert qualities(cut, even).min() < 0.001 and qualities(new, even).min() > 0.1
+    assert len(new.cells) < 0.7 * len(cut.cells)
+
+
+def test_a_coarse_mesh_is_refined_without_mmg(block, monkeypatch):
+    monkeypatch.setattr(_core, "run_mmg", lambda *_: os.abort())
+    new = evenly(block, 15_000)
+    assert_same_body(new, block)
+    assert len(new.cells) == pytest.approx(15_000, rel=0.08)
+    shapes = qualities(new, np.ones(3))
+    assert shapes.mean() > 0.75 and shapes.min() > 0.3
 
 
 @pytest.fixture
 def in_pieces(block, monkeypatch):
-    monkeypatch.setitem(TUNING, 3, replace(TUNING[3], piece_work=4000))
+    monkeypatch.setitem(TUNING, 3, replace(TUNING[3], piece_work=(4000, 3000, 3000, 3000)))
     return lambda: remesh(block, metric(block), Options(9400, 0.01, 1, 0.01, is_draft=True))
 
 
@@ -93,6 +129,16 @@ def test_pieces_leave_no_seam_and_give_the_same_bits_on_any_cores(block, in_piec
     assert_same_body(one, block)
     assert_fits_the_metric(one)
     assert np.array_equal(one.points, three.points) and np.array_equal(one.cells, three.cells)
+
+
+def test_cells_that_fit_the_new_metric_stay(block, in_pieces):
+    old, options = in_pieces(), Options(10_000, 0.01, 1, 0.01, is_draft=True, may_be_local=True)
+    is_corner = old.points[:, 0] > 1.85
+    new = remesh(old, metric(old) * np.where(is_corner, 4, 1)[:, None, None], options)
+    assert_same_body(new, block)
+    assert (new.points[:, 0] > 1.85).sum() > 3 * is_corner.sum()
+    stayed = np.isin(old.points.view("V24"), new.points.view("V24"))[:, 0]
+    assert stayed[old.points[:, 0] < 1.5].mean() > 0.8
 
 
 def test_a_piece_that_fails_is_tried_again_with_the_seams(block, in_pieces, monkeypatch, tmp_path):

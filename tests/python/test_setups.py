@@ -83,7 +83,7 @@ def test_the_compliances_sensitivity_matches_finite_differences(name, dimension)
 def test_an_adjoint_gives_the_sensitivity_of_any_displacement(name):
     design = Densities(setup(name, 2))
     watched = np.random.default_rng(2).normal(size=design.state.displacements[0].shape)
-    adjoint = design.solver.adjoint(design.state, watched)
+    (adjoint,) = design.solver.adjoints(design.state, [watched])
     sensitivity = work_sensitivity(
         design.solver.site, 0, design.state.displacements[0], adjoint, Removal.EVENLY
     )

@@ -46,7 +46,7 @@ def solved(mesh, fixed, forces):
     fixed = np.ascontiguousarray(fixed)
     solver = _core.Elasticity(compiled(mesh), (0.0, 0.5), fixed, False, False)
     solver.set_material(np.ones(len(mesh.cells)), True)
-    return solver.solve(forces * ~fixed, [], 1e-10, 200)[0]
+    return solver.solve([(forces * ~fixed, [], 0)], 1e-10, 200)[0][0]
 
 
 @BOTH

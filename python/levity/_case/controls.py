@@ -62,6 +62,11 @@ class Optimize(Table):
     holes: Annotated[tuple[Selector, ...], *Entries] = case_key(
         "Shapes that start as void", (), otherwise="None"
     )
+    sketch: bool = case_key(
+        "Level set in 3D: start from [a sketch by SIMP](method.md#the-start); `false` starts from "
+        "the full domain",
+        True,
+    )
     phi: Callable[..., Any] | None = Field(default=None, exclude=True)
 
     @model_validator(mode="after")
@@ -89,7 +94,7 @@ class Adapt(Table):
     start: Annotated[int, Field(ge=0)] | None = case_key(
         "No adaptation up to this step",
         None,
-        otherwise="20 after the volume ramp: 120 for a usual `volume_fraction`",
+        otherwise="20 after the volume ramp: usually 120, or 30 after a sketch",
     )
     every: Count | None = case_key(
         "The most steps between adaptations", None, otherwise="15 in 2D, 25 in 3D"
@@ -104,7 +109,9 @@ class Adapt(Table):
         "Regular cells inside the part; `false` stretches them everywhere", True
     )
     h_iso: Positive | None = case_key(
-        "The size of those cells", None, otherwise="What takes half the budget"
+        "The size of those cells",
+        None,
+        otherwise="What takes half the budget, or in 3D [by the error](method.md#the-interior)",
     )
 
     @model_validator(mode="after")

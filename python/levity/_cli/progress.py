@@ -13,6 +13,7 @@ from levity._run.session import Watcher
 
 _DOING = {
     "setup": "preparing the mesh",
+    "sketch": "sketching a layout",
     "solve": "solving",
     "design": "moving the boundary",
     "adapt": "adapting the mesh",
@@ -22,7 +23,7 @@ _DOING = {
     "verify": "verifying the part",
     "output": "writing the results",
 }
-_SLOW_PHASES = ("setup", "adapt", "verify", "output")
+_SLOW_PHASES = ("setup", "sketch", "adapt", "verify", "output")
 _PLAIN_EVERY = 10
 _MOST_LIMITS = 3  # on one line: the worst
 

@@ -115,6 +115,11 @@ def compiled(mesh: Mesh) -> _core.Mesh:
     return mesh._compiled
 
 
+def edges_of(mesh: Mesh) -> Indices:
+    ends = _core.quadratic_nodes(compiled(mesh))[0]
+    return as_indices(ends[ends[:, 0] != ends[:, 1]])
+
+
 def edge_lengths(points: Floats, edges: Indices) -> Floats:
     return lengths(points[edges[:, 1]] - points[edges[:, 0]])
 

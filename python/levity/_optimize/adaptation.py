@@ -1,6 +1,6 @@
 """The paper's adaptMesh: a metric that meets the cell budget, and Mmg with a way back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Tuning:
     shortest: float  # length, as a multiple of the budget's mean length
     longest: float  # likewise
     first_yield: float  # until one is measured
-    yield_drift: float  # from one mesh to the next: in 3D each sharpens the next one's metric
+    yield_drift: float  # from the first mesh to the second: in 3D it sharpens the next metric
     least_yield: float = 0.25  # that a measurement is trusted to give
     most_yield: float = 4  # likewise
 
@@ -40,8 +40,9 @@ class Tuning:
 
 TUNING = {
     2: Tuning(max_stretch=100.0, shortest=1 / 30, longest=8.0, first_yield=1.0, yield_drift=1.0),
-    3: Tuning(max_stretch=20.0, shortest=1 / 8, longest=5.0, first_yield=1.42, yield_drift=1.0),
+    3: Tuning(max_stretch=20.0, shortest=1 / 8, longest=5.0, first_yield=1.2, yield_drift=1.2),
 }
+_ON_BUDGET = 0.06  # A count that is farther off can only be mended all over.
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def adapt_mesh(
     if settings.adapt.refine_first and step == 1:
         cells = layout_cells(mesh.dimension, settings.adapt.budget, settings.optimize.fraction)
         return _refine_evenly(problem, mesh, min(cells, settings.adapt.max_cells or cells))
-    cell_yield = _expected_yield(earlier, TUNING[mesh.dimension])
+    cell_yield = _expected_yield(earlier, driver, TUNING[mesh.dimension])
     warnings: list[str] = []
     for mild, outcome in ((False, "it got a milder metric"), (True, "the old mesh was kept")):
         metric = _metric(problem, settings.adapt, mesh, driver, cell_yield, mild, warnings)
@@ -83,11 +84,13 @@ def adapt_mesh(
     return Adapted(mesh, Adaptation(step, len(mesh.cells), len(mesh.cells), None, False), warnings)
 
 
-def _expected_yield(earlier: tuple[Adaptation, ...], tuning: Tuning) -> float:
+def _expected_yield(earlier: tuple[Adaptation, ...], driver: Driver, tuning: Tuning) -> float:
     yields = [record.cells_after / record.predicted for record in earlier if record.predicted]
     if not yields:
         return tuning.first_yield
-    return min(max(yields[-1] * tuning.yield_drift, tuning.least_yield), tuning.most_yield)
+    # It comes from the boundary's cells, which are few where the interior follows the errors.
+    drift = tuning.yield_drift if len(yields) == 1 and driver.strain_errors is None else 1
+    return min(max(yields[-1] * drift, tuning.least_yield), tuning.most_yield)
 
 
 def _refine_evenly(problem: Problem, mesh: TaggedMesh, cells: int) -> Adapted:
@@ -127,8 +130,10 @@ def _metric(
     size_field = _core.SizeField(compiled(mesh), field, sizes, h_min, h_max, stretch)
     tol = _tolerance(settings, size_field, cell_yield, dimension, warnings)
     hausdorff = boundary_hausdorff(mesh, mean)
-    is_draft = dimension == 3 and not mild
-    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff, is_draft=is_draft)
+    options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff)
+    if dimension == 3 and not mild:
+        is_on_budget = abs(len(mesh.cells) / (cell_yield * options.cells) - 1) < _ON_BUDGET
+        options = replace(options, is_draft=True, may_be_local=is_on_budget)
     return _Metric(size_field.tensors(tol), options)
 
 

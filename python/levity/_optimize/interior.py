@@ -11,12 +11,11 @@ from levity._problem.problem import Problem
 from levity._problem.resolution import sizes_near_patches
 from levity._system.arrays import Floats, Mask, as_floats, inner
 
-import os
 _SHARE = 0.5  # of the budget, for the interior
 _MOST_SHARE = 0.75  # the same, where h_iso or small patches ask for more
-_SHARE_BY_ERRORS = float(os.environ.get("SH",0.8))  # the same, where the sizes follow the strain's error
+_SHARE_BY_ERRORS = 0.8  # the same, where the sizes follow the strain's error
 # Those sizes, over an even one. Coarser cells at the surface would lose thin walls.
-_FINEST, _COARSEST, _COARSEST_AT_SURFACE = 0.15, 2.0, float(os.environ.get("CS",1.3))
+_FINEST, _COARSEST, _COARSEST_AT_SURFACE = 0.15, 2.0, 1.3
 _SCALING_ROUNDS = 8
 
 
@@ -40,7 +39,7 @@ def graded_sizes(
     dimension, errors = mesh.dimension, driver.strain_errors
     shares = _core.solid_shares(compiled(mesh), as_floats(driver.interior) - 0.5, nodal=True)
     solid = inner(shares, mesh.volumes)
-    if errors is not None and settings.h_iso is None and errors[driver.interior].any():
+    if errors is not None and errors[driver.interior].any():
         even = regular_size(solid, _SHARE_BY_ERRORS * budget, dimension)
         return _by_errors(problem, mesh, driver.interior, errors, shares * mesh.volumes, even)
     sizes = sizes_near_patches(

@@ -159,7 +159,8 @@ class Optimizer:
         mesh, problem = design.mesh, self.problem
         method = self.method(mesh, design.progress.tethers)
         driver = Driver(*method.adaptation_driver(design.layout.field))
-        if mesh.dimension == 2 or problem.limits or not method.has_cells_to_spare:
+        is_free = self.settings.adapt.graded and self.settings.adapt.h_iso is None
+        if mesh.dimension == 2 or problem.limits or not (is_free and method.has_cells_to_spare):
             return driver
         chi, errors = method.chi(design.shares), np.zeros(len(mesh.points))
         for weight, field in zip(

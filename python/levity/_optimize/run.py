@@ -22,6 +22,7 @@ from levity._optimize.limits.start import (
 )
 from levity._optimize.optimizer import Optimizer, method_on
 from levity._optimize.schedule import Schedule
+from levity._optimize.sketch import can_sketch, sketched_state
 from levity._optimize.state import State
 from levity._physics.build import build_problem
 from levity._physics.faint_loads import with_faint_loads
@@ -81,8 +82,13 @@ def start_run(case: Case, clock: Clock, progress: ProgressListener = no_progress
         problem = _noting_idle_weight(problem, mesh)
         problem = replace(problem, reliefs=reliefs_of(problem, mesh))
         settings = resolve(case, problem, len(mesh.cells), work, expected)
-    steering = first_steering(problem, mesh) if problem.limits else None
-    state = optimizer_for(problem, settings, clock).first_state(mesh, phi, work, steering)
+    optimizer = optimizer_for(problem, settings, clock)
+    state = sketched_state(optimizer, mesh, work) if can_sketch(case, problem, settings) else None
+    if state is None:
+        steering = first_steering(problem, mesh) if problem.limits else None
+        state = optimizer.first_state(mesh, phi, work, steering)
+    elif case.adapt.start is None:  # The ramp ends that much sooner.
+        settings = settings.with_keys(start=settings.adapt.start + state.progress.ramp_start - 1)
     tables = case.model_dump(mode="json", by_alias=True, exclude_none=True)
     return Run(tables, problem, settings, solid, state)
 

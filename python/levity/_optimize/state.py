@@ -45,7 +45,7 @@ class Progress:
     """Where the run is on its way to the present goal. A resumed run may get a new goal."""
 
     ramp_from: float  # the volume fraction at step `ramp_start`
-    ramp_start: int = 1
+    ramp_start: int = 1  # before the first step, if that was a sketch
     goal_start: int = 0  # the step at which the goal was set
     adaptations: tuple[Adaptation, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -34,7 +34,7 @@ class _Fineness(NamedTuple):
 
 _FINENESS = {
     2: _Fineness(cell_share=0.75, least_cells=4_000, hausdorff=1 / 100),
-    3: _Fineness(cell_share=0.55, least_cells=28_000, hausdorff=1 / 15),
+    3: _Fineness(cell_share=0.66, least_cells=28_000, hausdorff=1 / 15),
 }
 
 

@@ -99,9 +99,7 @@ class LinearSystem:
             try:
                 exact = self._assemble(True)
                 exact.core.set_material(chi, rebuild=True)
-                return _solved(
-                    exact, loadings, SolverMemory(memory.displacements), tolerance, 1
-                )
+                return _solved(exact, loadings, SolverMemory(memory.displacements), tolerance, 1)
             except _core.SolveFailure as failure:
                 reason = str(failure)
         raise LevityError(

@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-import numpy as np
-
 from levity import _core
 from levity._mesh.features import SHARP_DEGREES, corners_and_ridges
 from levity._mesh.nearest import nearest_on
@@ -34,6 +32,7 @@ class Options:
     ridge_degrees: float = SHARP_DEGREES
     is_last: bool = False  # No design will go on from the new mesh, so its errors do not add up.
     is_draft: bool = False  # In 3D: Mmg leaves its swaps and moves to Levity's own polish.
+    may_be_local: bool = False  # Of a draft: cells that already fit the metric may stay.
 
 
 def run_mmg(

@@ -6,7 +6,7 @@ import numpy as np
 
 from levity import _core
 from levity._mesh.simplex import TaggedMesh, compiled, edge_determinants
-from levity._system.arrays import Floats, as_floats
+from levity._system.arrays import Floats, Indices, as_floats
 
 
 class MetricField:
@@ -40,3 +40,9 @@ def densities(metric: Floats) -> Floats:
     if metric.ndim == 1:
         return 1 / (metric * metric * metric)
     return as_floats(np.sqrt(edge_determinants(metric)))
+
+
+def lengths_in(metric: Floats, points: Floats, edges: Indices) -> Floats:
+    ways, tensors = points[edges[:, 1]] - points[edges[:, 0]], as_tensors(metric)
+    squares = sum(np.einsum("ei,eij,ej->e", ways, tensors[end], ways) for end in edges.T)
+    return as_floats(np.sqrt(squares / 2))

@@ -8,20 +8,20 @@ from functools import partial
 
 import numpy as np
 
-from levity._mesh.simplex import TaggedMesh, edge_determinants, edge_vectors
+from levity._mesh.simplex import TaggedMesh, edge_determinants, edge_vectors, edges_of, vertex_mask
 from levity._remesh.calls import Options, RemeshError, in_children, with_own_boundary
-from levity._remesh.metric_field import densities
+from levity._remesh.metric_field import densities, lengths_in
 from levity._remesh.pieces import Draft, Remade, cut_out, halved, rejoined
 from levity._remesh.remaking import remade
 from levity._remesh.tuning import TUNING
-from levity._system.arrays import Floats, Indices, as_indices, inner
+from levity._system.arrays import Floats, Indices, Mask, as_indices, inner
 
 
 def in_passes(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
     """A piece that fails goes into the next pass with the seams, and in the end stays as it is."""
     tuning = TUNING[3]
     per_density = options.cells / inner(mesh.volumes, densities(metric)[mesh.cells].mean(axis=1))
-    draft = Draft(mesh, metric, np.ones(len(mesh.points), bool))
+    draft = Draft(mesh, metric, _stale_at_first(mesh, metric, options))
     for number, most_work in enumerate(tuning.piece_work):
         if not draft.stale.any():
             break
@@ -37,6 +37,16 @@ def in_passes(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
     if len(closed.facets) != len(whole.facets):
         raise ValueError("its pieces do not fit together")
     return closed
+
+
+def _stale_at_first(mesh: TaggedMesh, metric: Floats, options: Options) -> Mask:
+    if options.may_be_local:
+        (shortest, longest), edges = TUNING[3].fitting_lengths, edges_of(mesh)
+        lengths = lengths_in(metric, mesh.points, edges)
+        stale = vertex_mask(mesh, edges[(lengths < shortest) | (lengths > longest)])
+        if stale[mesh.cells].any(axis=1).mean() <= TUNING[3].most_local:
+            return stale
+    return np.ones(len(mesh.points), bool)
 
 
 def _after_pass(draft: Draft, options: Options, per_density: float, most_work: float) -> Draft:

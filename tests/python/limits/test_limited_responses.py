@@ -12,6 +12,7 @@ from levity._physics.sensitivity import Removal
 from levity._physics.site import Site
 from levity._physics.solver import ElasticSolver
 from levity._responses.limits import LIMIT_KINDS
+from levity._responses.limits.adjoint import with_adjoints
 from levity._responses.limits.constraint import SolvedDesign
 from setups import setup
 
@@ -40,6 +41,7 @@ def test_every_sensitivity_matches_finite_differences(name, dimension):
         constraint, memory = LIMIT_KINDS[limit.kind](solver, limit, case), {}
         for _ in range(8):  # Heat gathers, and the modes converge.
             memory = constraint.estimate(design(0), memory).memory
+        (memory,) = with_adjoints(solver, design(0), [constraint], [memory])
         found, _ = constraint.sensitivity(design(0), memory, Removal.EVENLY)
         gains = found.to_stiffness + (0 if found.to_mass is None else found.to_mass)
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from levity._mesh.simplex import TaggedMesh, vertex_mask
-from levity._mesh.topology import unique_edges
+from levity._mesh.simplex import TaggedMesh, edges_of, vertex_mask
 from levity._part.finishing.fairing import volumes_beyond
 from levity._part.finishing.freedom import corners_of_faces, true_faces
 from levity._part.finishing.nearest import nearest_facets, normals_of
@@ -53,7 +52,7 @@ def _passed_on(mesh: TaggedMesh, moves: Floats, given: Mask) -> Floats:
     """The other vertices give way to the given moves, which may be longer than a cell."""
     from scipy.sparse import csr_array  # It is slow to import.
 
-    edges = unique_edges(mesh.cells)
+    edges = edges_of(mesh)
     places = edges.ravel(), edges[:, ::-1].ravel()
     neighbours = csr_array((np.ones(edges.size), places), (len(moves), len(moves)))
     counts = np.diff(neighbours.indptr)[:, None]
