@@ -29,6 +29,7 @@ FEW = STARTS["few-holes"]
 FIXED = {"adapt.enabled": False, "optimize.characteristic": "nodal"}
 COARSE = {"domain.cells": 2500}
 SIMP = {"optimize.method": "simp"}
+UNSKETCHED = {"optimize.sketch": False}  # The paper starts from the full domain.
 SHORT = "short-cantilever"
 
 GROUPS: dict[str, dict[str, PaperRun]] = {
@@ -75,9 +76,9 @@ GROUPS: dict[str, dict[str, PaperRun]] = {
         name: PaperRun(SHORT, SIMP | start | {"optimize.gamma": 0, "adapt.cells": 16_000})
         for name, start in STARTS.items()
     },
-    "bridge-3d": {"levity": PaperRun("bridge-3d", {}, 1.08)},
+    "bridge-3d": {"levity": PaperRun("bridge-3d", UNSKETCHED, 1.08)},
     "bracket": {
-        "levity": PaperRun("bracket", {}, 0.21, 212_360),
+        "levity": PaperRun("bracket", UNSKETCHED, 0.21, 212_360),
         "simpaty-g": PaperRun("bracket", SIMP, 0.25, 205_266),
     },
 }

@@ -10,14 +10,7 @@ from doc_pictures import RESULTS, save
 from levity._draw.canvas import captioned, tiled
 
 UP = [0, 0, 1]
-BLOCK = levity.Case(
-    domain={"box": [[0, 0, 0], [2, 1, 1]], "cells": 25_000},
-    material={"young": 1000, "poisson": 0.3},
-    supports=[{"region": {"box": [[0, 0, 0], [0, 1, 1]]}}],
-    loads=[{"region": {"box": [[2, 0.4, 0], [2, 0.6, 0.15]]}, "force": [0, 0, -1]}],
-    optimize={"volume_fraction": 0.25},
-    adapt={"cells": 30_000},
-)
+BLOCK = levity.load_case(Path(__file__).parent / "cantilever-3d.toml")
 RUNS = {
     "no rule": {},
     "thickness 0.15": {"manufacture.min_thickness": 0.15},

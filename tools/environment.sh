@@ -63,6 +63,7 @@ PYTHON
 }
 
 install_build_tools() {
+  [ -f "$stamps/cmake" ] || echo "Installing the build tools into .venv" >&2
   install_list build-system.requires
   install_once cmake cmake ninja
 }
@@ -78,8 +79,25 @@ install_levity() {
 }
 
 build_with_pip() {
-  echo "Building Levity, which takes a few minutes the first time" >&2
-  pip install --quiet "${build_options[@]}" "$@"
+  local ticker status=0
+  echo "Building Levity, which takes up to three minutes the first time" >&2
+  show_progress 9>&- >&2 &
+  ticker=$!
+  pip install --quiet "${build_options[@]}" "$@" || status=$?
+  kill "$ticker"
+  return "$status"
+}
+
+# pip shows nothing of a build unless it shows everything.
+show_progress() {
+  local seconds=0 stage
+  while sleep 1 && kill -0 $$ 2>/dev/null; do
+    ((++seconds % 10)) && continue
+    stage="compiling, $(find "$build" -name '*.o' 2>/dev/null | wc -l) of 3 files done"
+    [ -f "$build/build.ninja" ] || stage="configuring"
+    compgen -G "$build/_core*.so" >/dev/null && stage="installing"
+    echo "  $seconds s: $stage"
+  done
 }
 
 update_editable() {

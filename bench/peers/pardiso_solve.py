@@ -1,6 +1,6 @@
 """MKL PARDISO on the matrix of a run's last step, its ordering already computed.
 
-Usage: pardiso_solve.py FOLDER. Prints both compliances, then the seconds of the best of three
+Usage: pardiso_solve.py FOLDER. Prints the compliance, and the seconds of the best of three
 factorizations and solves.
 """
 
@@ -52,4 +52,4 @@ def pardiso(phase: int) -> float:
 
 pardiso(ANALYSE)
 seconds = min(pardiso(FACTORIZE_AND_SOLVE) for _ in range(3))
-print("levity", run.state.last.compliance, "pardiso", forces @ solution, "seconds", seconds)
+print("compliance", forces @ solution, "seconds", seconds)

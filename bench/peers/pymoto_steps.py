@@ -1,6 +1,7 @@
 """pyMOTO's SIMP on the same two cantilevers and the same vertices as the FreeFEM scripts.
 
-Usage: pymoto_steps.py 2d|3d STEPS [pardiso|multigrid]. Prints seconds per step last.
+Usage: pymoto_steps.py 2d|3d STEPS [pardiso|multigrid].
+Prints the compliances of the full domain and of the last design, and the seconds of a step.
 """
 
 import sys
@@ -33,16 +34,10 @@ with pym.Network() as network:
     moduli = pym.MathExpression("1e-3 + (1 - 1e-3) * inp0^3")(density)
     stiffness = pym.AssembleStiffness(grid, bc=clamped, e_modulus=1000, poisson_ratio=0.3)(moduli)
     compliance = pym.EinSum("i,i->")(pym.LinSolve(solver=solver)(stiffness, force), force)
+solid = compliance.state * moduli.state.mean()  # The first design is an even grey.
 start = time.perf_counter()
 pym.minimize_oc(
     x, compliance, network, maxit=steps, tolx=0, tolf=0, verbosity=0, maxvol=fraction, l1l2tol=1e-11
 )
-seconds = time.perf_counter() - start
-print(
-    "compliance",
-    compliance.state,
-    "volume",
-    density.state.mean(),
-    "seconds_per_step",
-    seconds / steps,
-)
+seconds = (time.perf_counter() - start) / steps
+print("solid", solid, "compliance", compliance.state, "seconds", seconds)

@@ -8,7 +8,7 @@ from levity import _core, blocks
 from levity._mesh.simplex import TaggedMesh, compiled
 
 # The places of the arguments that hold refs, which are no indices.
-REFERENCES = {"run_mmg": (1,), "polish": (1,), "remesh_skin": (2,)}
+REFERENCES = {"run_mmg": (1, 3), "polish": (1, 3), "remesh_skin": (2,)}
 
 
 def calls(dimension):

@@ -88,7 +88,7 @@ def test_a_mesh_with_coarse_holes_is_refined_on_its_own_facets(sides, twist):
         cells,
         first_cells=4000,
         supports=[{"region": bore}],
-        optimize={"max_steps": 22, "volume_fraction": 0.3},
+        optimize={"max_steps": 22, "volume_fraction": 0.3, "sketch": False},
         adapt={"cells": 4000, "start": 20},
     )
     result = levity.optimize(case)

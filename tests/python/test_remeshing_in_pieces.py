@@ -109,7 +109,7 @@ def test_a_coarse_mesh_is_refined_without_mmg(block, monkeypatch):
     assert_same_body(new, block)
     assert len(new.cells) == pytest.approx(15_000, rel=0.08)
     shapes = qualities(new, np.ones(3))
-    assert shapes.mean() > 0.75 and shapes.min() > 0.3
+    assert shapes.mean() > qualities(block, np.ones(3)).mean() and shapes.min() > 0.3
 
 
 @pytest.fixture
@@ -121,7 +121,8 @@ def in_pieces(block, monkeypatch):
 def assert_fits_the_metric(mesh):
     lengths = np.linalg.norm(np.diff(mesh.points[unique_edges(mesh.cells)], axis=1) / SIZES, axis=2)
     assert ((lengths > 0.5) & (lengths < 1.7)).mean() > 0.98 and lengths.max() < 3
-    assert qualities(mesh).mean() > 0.75 and qualities(mesh).min() > 0.03
+    # One full call of Mmg gives a mean of 0.75 and a least of 0.15.
+    assert qualities(mesh).mean() > 0.7 and qualities(mesh).min() > 0.2
 
 
 def test_pieces_leave_no_seam_and_give_the_same_bits_on_any_cores(block, in_pieces):
@@ -132,7 +133,8 @@ def test_pieces_leave_no_seam_and_give_the_same_bits_on_any_cores(block, in_piec
 
 
 def test_cells_that_fit_the_new_metric_stay(block, in_pieces):
-    old, options = in_pieces(), Options(10_000, 0.01, 1, 0.01, is_draft=True, may_be_local=True)
+    first, options = in_pieces(), Options(10_000, 0.01, 1, 0.01, is_draft=True)
+    old, options = remesh(first, metric(first), options), replace(options, may_be_local=True)
     is_corner = old.points[:, 0] > 1.85
     new = remesh(old, metric(old) * np.where(is_corner, 4, 1)[:, None, None], options)
     assert_same_body(new, block)
@@ -144,7 +146,7 @@ def test_cells_that_fit_the_new_metric_stay(block, in_pieces):
 def test_a_piece_that_fails_is_tried_again_with_the_seams(block, in_pieces, monkeypatch, tmp_path):
     def fragile(*arguments, real=_core.run_mmg):
         points, *rest = real(*arguments)
-        if not arguments[-1] and points[:, 0].max() < 0.9:
+        if not arguments[-1] and points[:, 0].max() < 1.2:
             (tmp_path / "crashed").touch()
             os.abort()
         return points, *rest

@@ -41,10 +41,8 @@ def sketched_state(optimizer: Optimizer, mesh: TaggedMesh, solid_work: float) ->
     if ramp.goal >= full:
         return None
     grey, skipped = _grey_state(optimizer, mesh, solid_work), ramp.steps - _RAMP_STEPS_LEFT
-    if (
-        inner(grey.shares * (1 - grey.shares), mesh.volumes)
-        > _MOST_GREY * ramp.goal * problem.volume
-    ):
+    material = grey.shares * mesh.volumes
+    if inner(1 - grey.shares, material) > _MOST_GREY * material.sum():
         return None
     volume = ramp.fraction(skipped) * problem.volume
     phi = _core.meet_volume(compiled(mesh), 2 * grey.field - 1, -ones, ones, volume, -0.98, False)

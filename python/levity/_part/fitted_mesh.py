@@ -29,18 +29,19 @@ _SAMPLING = 10  # One facet in so many measures the lumps.
 class _Fineness(NamedTuple):
     cell_share: float  # the part's cells for each of the design mesh's
     least_cells: int
+    least_given: int  # in a user's own mesh
     hausdorff: float  # as a share of the cells' size
 
 
 _FINENESS = {
-    2: _Fineness(cell_share=0.75, least_cells=4_000, hausdorff=1 / 100),
-    3: _Fineness(cell_share=0.66, least_cells=28_000, hausdorff=1 / 15),
+    2: _Fineness(cell_share=0.75, least_cells=4_000, least_given=4_000, hausdorff=1 / 100),
+    3: _Fineness(cell_share=0.66, least_cells=28_000, least_given=20_000, hausdorff=1 / 15),
 }
 
 
 def fine_enough(problem: Problem, mesh: TaggedMesh) -> tuple[TaggedMesh, list[str]]:
-    """A user's mesh as it is, unless it has fewer cells than a part would get."""
-    cells = _FINENESS[mesh.dimension].least_cells
+    """A user's mesh as it is, unless it has too few cells."""
+    cells = _FINENESS[mesh.dimension].least_given
     if len(mesh.cells) >= cells:
         return mesh, []
     try:

@@ -14,7 +14,7 @@ from levity._remesh.metric_field import densities, lengths_in
 from levity._remesh.pieces import Draft, Remade, cut_out, halved, rejoined
 from levity._remesh.remaking import remade
 from levity._remesh.tuning import TUNING
-from levity._system.arrays import Floats, Indices, Mask, as_indices, inner
+from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices, inner
 
 
 def in_passes(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
@@ -78,4 +78,4 @@ def _weights(draft: Draft, cells: Indices) -> Floats:
     """In proportion to the cells that the metric wants in each of those."""
     corners = draft.mesh.cells[cells]
     volumes = edge_determinants(edge_vectors(draft.mesh.points, corners)) / 6
-    return volumes * densities(draft.metric)[corners].mean(axis=1)
+    return as_floats(volumes * densities(draft.metric)[corners].mean(axis=1))

@@ -30,9 +30,7 @@ def remade(piece: Piece, options: Options, is_seam: bool) -> Remade:
     metric = MetricField(mesh, metric).at(draft.points)
     shortest = tuning.shortest_in_part if options.is_last else tuning.shortest
     new, metric, on_slivers = polished(draft, metric, options, shortest, frozen_ref)
-    if not np.array_equal(
-        _frozen_by_anchors(new, frozen_ref), _frozen_by_anchors(first, frozen_ref)
-    ):
+    if not np.array_equal(*(_frozen_by_anchors(own, frozen_ref) for own in (new, first))):
         raise ValueError("a frozen face changed")
     is_true = new.facet_refs != frozen_ref
     new = replace(new, facets=new.facets[is_true], facet_refs=new.facet_refs[is_true])

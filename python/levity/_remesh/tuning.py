@@ -27,7 +27,7 @@ class Tuning:
     shortest_in_part: float = 0
     shortest_in_split: float = 0.5  # likewise, in a first mesh that is refined without Mmg
     most_to_split: float = 0.5  # of the wanted cells, that such a mesh may start with
-    fitting_lengths: tuple[float, float] = (0.55, 1.6)  # in the metric, of an edge that may stay
+    fitting_lengths: tuple[float, float] = (0.5, 1.75)  # in the metric, of an edge that may stay
     most_local: float = 0.5  # of the cells. Where more do not fit, all are remeshed.
     sliver: float = 0.03  # the quality below which Mmg gets to mend a polished cell
 
