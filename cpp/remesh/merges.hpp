@@ -74,7 +74,7 @@ class Merger {
     if (!keeps_topology(v, into)) return false;
     edit_.removed_facets = mesh_.fans[v];
     for (int f : mesh_.fans[v])
-      if (const Triangle& facet = mesh_.facets[f]; !has(facet.corners, into))
+      if (const SheetFacet& facet = mesh_.facets[f]; !has(facet.corners, into))
         edit_.added_facets.push_back({with_corner(facet.corners, v, into), facet.sheet});
     return Outline(mesh_, mesh_.fans[v], mesh_.points[v])
         .is_kept_by(edit_.added_facets, rules_, worst);

@@ -36,7 +36,8 @@ void add_borders(Tetrahedra& mesh) {
         if (other.ref <= cell.ref || !has(other.corners, q) || !has(other.corners, r)) continue;
         // -1 stands for no sheet.
         const int unused = -2 - static_cast<int>(sheets.size());
-        mesh.add(Triangle{{p, q, r}, sheets.insert({{cell.ref, other.ref}, unused}).first->second});
+        mesh.add(
+            SheetFacet{{p, q, r}, sheets.insert({{cell.ref, other.ref}, unused}).first->second});
       }
     }
 }
@@ -56,7 +57,7 @@ Tetrahedra editable(const PolishRequest& request) {
   for (std::size_t f = 0; f < in.facet_refs.size(); ++f) {
     Facet<3> corners;
     std::copy_n(&in.facets[3 * f], 3, corners.begin());
-    mesh.add(Triangle{corners, in.facet_refs[f]});
+    mesh.add(SheetFacet{corners, in.facet_refs[f]});
     for (int v : corners) mesh.is_fixed[v] |= in.facet_refs[f] == request.frozen_ref;
   }
   for (int v : request.fixed) mesh.is_fixed[v] = true;
@@ -77,7 +78,7 @@ Polished flattened(const Tetrahedra& mesh) {
     out.cell_refs.push_back(cell.ref);
     result.qualities.push_back(cell.quality);
   }
-  for (const Triangle& facet : mesh.facets) {
+  for (const SheetFacet& facet : mesh.facets) {
     if (facet.is_gone() || facet.sheet < 0) continue;
     out.facets.insert(out.facets.end(), facet.corners.begin(), facet.corners.end());
     out.facet_refs.push_back(facet.sheet);

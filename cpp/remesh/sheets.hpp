@@ -20,7 +20,7 @@ struct SheetRules {
     return sheet == kCutSheet || worst_quality < kSliver ? tolerance : tolerance / 8;
   }
 
-  bool is_crease(const Tetrahedra& mesh, const Triangle& first, const Triangle& second) const {
+  bool is_crease(const Tetrahedra& mesh, const SheetFacet& first, const SheetFacet& second) const {
     const Point<3> a = mesh.area_vector(first.corners), b = mesh.area_vector(second.corners);
     return a.dot(b) < (first.sheet == kCutSheet ? cut_cosine : crease_cosine) * a.norm() * b.norm();
   }
@@ -41,10 +41,10 @@ inline Freedom freedom_of(const Tetrahedra& mesh, const SheetRules& rules, int v
   const auto& fan = mesh.fans[v];
   if (mesh.is_fixed[v]) return {Freedom::kNone};
   if (fan.empty()) return {Freedom::kAny};
-  const auto is_line = [&](const Triangle& facet, int end) {
+  const auto is_line = [&](const SheetFacet& facet, int end) {
     int others = 0;
     for (int f : fan) {
-      const Triangle& other = mesh.facets[f];
+      const SheetFacet& other = mesh.facets[f];
       if (&other == &facet || !has(other.corners, end)) continue;
       if (++others > 1 || other.sheet != facet.sheet) return true;
       if (&facet < &other && rules.is_crease(mesh, facet, other)) return true;
@@ -85,7 +85,7 @@ class Outline {
  public:
   Outline(const Tetrahedra& mesh, std::span<const int> facets, const Point<3>& lost) : mesh_(mesh) {
     for (int f : facets) {
-      const Triangle& facet = mesh.facets[f];
+      const SheetFacet& facet = mesh.facets[f];
       if (side_of(facet) == sides_.end()) sides_.push_back({facet.sheet, {lost}});
       Side& side = *side_of(facet);
       side.normal += mesh.area_vector(facet.corners);
@@ -99,8 +99,8 @@ class Outline {
   }
 
   // If so, the new facets get the witnesses.
-  bool is_kept_by(std::vector<Triangle>& facets, const SheetRules& rules, double worst_quality) {
-    for (Triangle& facet : facets) {
+  bool is_kept_by(std::vector<SheetFacet>& facets, const SheetRules& rules, double worst_quality) {
+    for (SheetFacet& facet : facets) {
       const Side& side = *side_of(facet);
       if (!(cosine(side, facet) > side.least_cosine)) return false;
       facet.witnesses.clear();
@@ -113,19 +113,19 @@ class Outline {
   }
 
  private:
-  std::vector<Side>::iterator side_of(const Triangle& facet) {
+  std::vector<Side>::iterator side_of(const SheetFacet& facet) {
     return std::ranges::find(sides_, facet.sheet, &Side::sheet);
   }
 
-  double cosine(const Side& side, const Triangle& facet) const {
+  double cosine(const Side& side, const SheetFacet& facet) const {
     return side.normal.dot(mesh_.area_vector(facet.corners).normalized());
   }
 
-  bool hand_over(const Point<3>& witness, int sheet, std::vector<Triangle>& facets,
+  bool hand_over(const Point<3>& witness, int sheet, std::vector<SheetFacet>& facets,
                  double allowed) const {
-    Triangle* nearest = nullptr;
+    SheetFacet* nearest = nullptr;
     double least = allowed * allowed;
-    for (Triangle& facet : facets) {
+    for (SheetFacet& facet : facets) {
       if (facet.sheet != sheet) continue;
       const auto [a, b, c] = facet.corners;
       const std::array corners{mesh_.points[a], mesh_.points[b], mesh_.points[c]};

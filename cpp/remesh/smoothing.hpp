@@ -114,7 +114,7 @@ class Smoother {
   Tetrahedra& mesh_;
   const SheetRules& rules_;
   std::vector<Wing> wings_;
-  std::vector<Triangle> facets_;
+  std::vector<SheetFacet> facets_;
 };
 
 }  // namespace levity

@@ -85,8 +85,8 @@ class Swapper {
   // The edge lies in a sheet, whose two facets get the other diagonal.
   bool flip(int a, int b, double worst) {
     if (trial_.removed_facets.size() != 2) return false;
-    const Triangle& f = mesh_.facets[trial_.removed_facets[0]];
-    const Triangle& g = mesh_.facets[trial_.removed_facets[1]];
+    const SheetFacet& f = mesh_.facets[trial_.removed_facets[0]];
+    const SheetFacet& g = mesh_.facets[trial_.removed_facets[1]];
     if (f.sheet != g.sheet || f.sheet == rules_.frozen) return false;
     const auto apex = [&](const Facet<3>& corners) {
       return *std::ranges::find_if(corners, [&](int v) { return v != a && v != b; });

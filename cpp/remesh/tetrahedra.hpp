@@ -46,7 +46,7 @@ struct Tetrahedron {
 
 // A facet of a *sheet*: a face of the boundary, by its ref, or a border between two cell refs,
 // which has a negative number.
-struct Triangle {
+struct SheetFacet {
   Facet<3> corners;
   int sheet;
   std::vector<Point<3>> witnesses{};  // points of the first surface, which it must stay close to
@@ -57,7 +57,7 @@ struct Triangle {
 struct Edit {
   std::vector<int> removed, removed_facets;
   std::vector<Tetrahedron> added;
-  std::vector<Triangle> added_facets;
+  std::vector<SheetFacet> added_facets;
   double quality = 0;  // the worst of the added cells
 
   void clear() {
@@ -96,7 +96,7 @@ class Tetrahedra {
   std::vector<char> is_fixed;
   std::vector<std::vector<int>> stars, fans;  // the cells and the facets at each vertex
   std::vector<Tetrahedron> cells;
-  std::vector<Triangle> facets;
+  std::vector<SheetFacet> facets;
 
   int vertex_count() const { return static_cast<int>(points.size()); }
   int cell_count() const { return static_cast<int>(cells.size() - free_cells_.size()); }
@@ -110,13 +110,13 @@ class Tetrahedra {
     return vertex_count() - 1;
   }
   void add(const Tetrahedron& cell) { insert(cell, cells, free_cells_, stars); }
-  void add(Triangle facet) { insert(std::move(facet), facets, free_facets_, fans); }
+  void add(SheetFacet facet) { insert(std::move(facet), facets, free_facets_, fans); }
 
   void apply(Edit& edit) {
     for (int k : edit.removed) remove(k, cells, free_cells_, stars);
     for (int f : edit.removed_facets) remove(f, facets, free_facets_, fans);
     for (const Tetrahedron& cell : edit.added) add(cell);
-    for (Triangle& facet : edit.added_facets) add(std::move(facet));
+    for (SheetFacet& facet : edit.added_facets) add(std::move(facet));
   }
 
   bool has_edge(int a, int b) const {

@@ -13,6 +13,7 @@ from levity._optimize import adaptation
 from levity._part import load_path
 from levity._physics.solver import ElasticSolver
 from levity._remesh import mmg
+from levity._remesh.calls import RemeshError
 
 
 def test_a_part_that_cannot_be_solved_has_no_proven_load_path(monkeypatch):
@@ -46,7 +47,7 @@ def test_a_failed_remeshing_is_not_a_settled_mesh(schedule, monkeypatch):
     def remesh(*arguments):
         calls.append(arguments)
         if len(calls) in failing:
-            raise mmg.RemeshError("Mmg failed")
+            raise RemeshError("Mmg failed")
         return mmg.remesh(*arguments)
 
     monkeypatch.setattr(adaptation, "remesh", remesh)

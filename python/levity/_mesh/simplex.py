@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,7 @@ class TaggedMesh(Mesh):
         number = np.full(len(self.points) + 1, -1, np.int32)  # the last entry maps -1 to itself
         number[order] = np.arange(len(order))
         cells = number[self.cells]
-        cell_order = np.argsort(cells.min(axis=1), kind="stable")
+        cell_order = np.argsort(reduce(np.minimum, cells.T), kind="stable")
         return replace(
             self,
             points=self.points[order],
@@ -128,6 +128,11 @@ def vertex_mask(mesh: Mesh, vertices: Indices) -> Mask:
     mask = np.zeros(len(mesh.points), bool)
     mask[vertices] = True
     return mask
+
+
+def touching(mesh: Mesh, vertices: Mask) -> Mask:
+    """The cells with a corner among them. NumPy reduces along a short axis far more slowly."""
+    return reduce(np.logical_or, (vertices[corner] for corner in mesh.cells.T))
 
 
 def lumped(mesh: Mesh, amounts: Floats) -> Floats:

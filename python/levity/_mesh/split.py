@@ -45,12 +45,14 @@ def _split(simplices: Indices, edges: Indices, first_new: int) -> tuple[Indices,
     parents = as_indices(np.arange(len(simplices)))
     done = [(simplices[:0], parents[:0])]
     while len(simplices):
-        own = simplices[:, pairs]
+        near = np.flatnonzero(sum(is_end[corner] for corner in simplices.T) >= 2)
+        own = simplices[near][:, pairs]
         number = np.full(own.shape[:2], -1)
         possible = is_end[own].all(axis=2)
         number[possible] = find_rows(own[possible], edges)
         number[number < 0] = len(edges)
-        side, first = number.argmin(axis=1), number.min(axis=1)
+        side, first = np.zeros(len(simplices), int), np.full(len(simplices), len(edges))
+        side[near], first[near] = number.argmin(axis=1), number.min(axis=1)
         whole = first == len(edges)
         done.append((simplices[whole], parents[whole]))
         halves = [simplices[~whole], simplices[~whole]]

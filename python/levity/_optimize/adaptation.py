@@ -42,6 +42,7 @@ TUNING = {
     2: Tuning(max_stretch=100.0, shortest=1 / 30, longest=8.0, first_yield=1.0, yield_drift=1.0),
     3: Tuning(max_stretch=20.0, shortest=1 / 8, longest=5.0, first_yield=1.2, yield_drift=1.2),
 }
+_WHOLE_MESHES = 2  # The first metric comes from cells that are too coarse to show all the error.
 _ON_BUDGET = 0.06  # A count that is farther off can only be mended all over.
 
 
@@ -74,12 +75,15 @@ def adapt_mesh(
     warnings: list[str] = []
     for mild, outcome in ((False, "it got a milder metric"), (True, "the old mesh was kept")):
         metric = _metric(problem, settings.adapt, mesh, driver, cell_yield, mild, warnings)
+        miss = abs(len(mesh.cells) / (cell_yield * metric.options.cells) - 1)
+        is_close = miss < _ON_BUDGET and len(earlier) >= _WHOLE_MESHES
+        options = replace(metric.options, may_be_local=is_close)
         try:
-            new = accepted(problem, mesh, remesh(mesh, metric.tensors, metric.options))
+            new = accepted(problem, mesh, remesh(mesh, metric.tensors, options))
         except RemeshError as error:
             warnings.append(f"After step {step}, {error}; {outcome}.")
             continue
-        record = Adaptation(step, len(mesh.cells), len(new.cells), metric.options.cells, True)
+        record = Adaptation(step, len(mesh.cells), len(new.cells), options.cells, True)
         return Adapted(new, record, warnings)
     return Adapted(mesh, Adaptation(step, len(mesh.cells), len(mesh.cells), None, False), warnings)
 
@@ -132,8 +136,7 @@ def _metric(
     hausdorff = boundary_hausdorff(mesh, mean)
     options = Options(size_field.predicted_cells(tol), h_min, h_max, hausdorff)
     if dimension == 3 and not mild:
-        is_on_budget = abs(len(mesh.cells) / (cell_yield * options.cells) - 1) < _ON_BUDGET
-        options = replace(options, is_draft=True, may_be_local=is_on_budget)
+        options = replace(options, is_draft=True)
     return _Metric(size_field.tensors(tol), options)
 
 

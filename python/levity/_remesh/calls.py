@@ -22,6 +22,11 @@ class RemeshError(LevityError):
     pass
 
 
+class InvalidMesh(RemeshError):
+    def __init__(self, fault: object) -> None:
+        super().__init__(f"Mmg gave an invalid mesh ({fault})")
+
+
 @dataclass(frozen=True)
 class Options:
     cells: float  # expected
@@ -29,7 +34,8 @@ class Options:
     h_max: float
     hausdorff: float
     gradation: float = 0  # none
-    ridge_degrees: float = SHARP_DEGREES
+    ridge_degrees: float = SHARP_DEGREES  # Mmg finds the edges that bend by more, and keeps them.
+    crease_degrees: float = SHARP_DEGREES  # It is given those of the design space that do.
     is_last: bool = False  # No design will go on from the new mesh, so its errors do not add up.
     is_draft: bool = False  # In 3D: Mmg leaves its swaps and moves to Levity's own polish.
     may_be_local: bool = False  # Of a draft: cells that already fit the metric may stay.
@@ -81,15 +87,10 @@ def in_a_child(work: Callable[[], T], mesh: Mesh, cells: float) -> T:
     return outcome
 
 
-def in_one_call(mesh: TaggedMesh, metric: Floats, options: Options, degrees: float) -> TaggedMesh:
-    """Edges that bend by more than those degrees stay sharp."""
-    features = corners_and_ridges(mesh, degrees)
+def in_one_call(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
+    features = corners_and_ridges(mesh, options.crease_degrees)
     arrays = in_a_child(lambda: run_mmg(mesh, metric, features, options), mesh, options.cells)
     return successor(mesh, arrays)
-
-
-def invalid(fault: object) -> RemeshError:
-    return RemeshError(f"Mmg gave an invalid mesh ({fault})")
 
 
 def successor(old: TaggedMesh, arrays: Arrays) -> TaggedMesh:

@@ -12,6 +12,7 @@ from levity._mesh.simplex import (
     diagonal,
     edge_determinants,
     edge_vectors,
+    touching,
     vertex_mask,
 )
 from levity._mesh.split import split_edges
@@ -162,7 +163,7 @@ class _CrushWatch:
 
     def crushed_by(self, moves: Floats) -> Indices:
         mesh, has_changed = self._mesh, (moves != self._moves).any(axis=1)
-        numbers = np.flatnonzero(np.logical_or.reduce(has_changed[mesh.cells.T]))
+        numbers = np.flatnonzero(touching(mesh, has_changed))
         before = edge_determinants(edge_vectors(mesh.points, mesh.cells[numbers]))
         after = edge_determinants(edge_vectors(mesh.points + moves, mesh.cells[numbers]))
         self._is_crushed[numbers], self._moves = after < _TUNING.least_volume * before, moves.copy()

@@ -1,51 +1,46 @@
 """Remeshing by Mmg, whose result is trusted only once it has been checked."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from levity import _core
-from levity._mesh.features import (
-    SHARP_DEGREES,
-    is_polyhedron,
-    plane_gap,
-    thickness,
-)
-from levity._mesh.simplex import (
-    TaggedMesh,
-    compiled,
-    diagonal,
-)
-from levity._remesh.calls import Options, RemeshError, in_one_call, invalid
+from levity._mesh.features import is_polyhedron, plane_gap, thickness
+from levity._mesh.simplex import TaggedMesh, compiled, diagonal
+from levity._remesh.calls import InvalidMesh, Options, in_one_call
 from levity._remesh.fitting import fit
 from levity._remesh.passes import in_passes
 from levity._remesh.tuning import TUNING
 from levity._system.arrays import Floats
 
 
-class _Strayed(RemeshError):
+class _Strayed(InvalidMesh):
     pass
 
 
 def remesh(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
     """`metric` holds a length or a tensor for each vertex. Raises RemeshError."""
+    if options.is_draft:
+        with suppress(InvalidMesh):
+            return _within_bounds(mesh, metric, options)
+    return _within_bounds(mesh, metric, replace(options, is_draft=False))
+
+
+def _within_bounds(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
     try:
         return _remesh(mesh, metric, options, is_retry=False)
     except _Strayed:  # With every bend as a ridge, Mmg has nothing to round.
-        return _remesh(mesh, metric, replace(options, is_draft=False), is_retry=True)
+        creases = TUNING[mesh.dimension].retry_crease_degrees
+        return _remesh(mesh, metric, replace(options, crease_degrees=creases), is_retry=True)
 
 
 def _remesh(mesh: TaggedMesh, metric: Floats, options: Options, is_retry: bool) -> TaggedMesh:
-    tuning = TUNING[mesh.dimension]
-    degrees = tuning.retry_ridge_degrees if is_retry else SHARP_DEGREES
     try:
-        if options.is_draft:
-            new = in_passes(mesh, metric, options)
-        else:
-            new = in_one_call(mesh, metric, options, degrees)
+        new = (in_passes if options.is_draft else in_one_call)(mesh, metric, options)
         return checked(mesh, new, options, is_retry)
     except (ValueError, IndexError) as fault:
-        raise invalid(fault) from None
+        raise InvalidMesh(fault) from None
 
 
 def checked(
@@ -74,7 +69,7 @@ def _on_the_boundary(
             allowed = hausdorff  # A vertex that a sliver holds back is then no worse than a chord.
     if vertex_gap > allowed or edge_gap > tuning.edge_gap * hausdorff:
         gap = max(vertex_gap, edge_gap)
-        raise _Strayed(f"Mmg gave an invalid mesh (it strays {gap:.2g} from the domain's boundary)")
+        raise _Strayed(f"it strays {gap:.2g} from the domain's boundary")
     return new
 
 

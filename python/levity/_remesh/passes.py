@@ -8,7 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from levity._mesh.simplex import TaggedMesh, edge_determinants, edge_vectors, edges_of, vertex_mask
+from levity._mesh.simplex import (
+    TaggedMesh,
+    edge_determinants,
+    edge_vectors,
+    edges_of,
+    touching,
+    vertex_mask,
+)
 from levity._remesh.calls import Options, RemeshError, in_children, with_own_boundary
 from levity._remesh.metric_field import densities, lengths_in
 from levity._remesh.pieces import Draft, Remade, cut_out, halved, rejoined
@@ -44,7 +51,7 @@ def _stale_at_first(mesh: TaggedMesh, metric: Floats, options: Options) -> Mask:
         (shortest, longest), edges = TUNING[3].fitting_lengths, edges_of(mesh)
         lengths = lengths_in(metric, mesh.points, edges)
         stale = vertex_mask(mesh, edges[(lengths < shortest) | (lengths > longest)])
-        if stale[mesh.cells].any(axis=1).mean() <= TUNING[3].most_local:
+        if touching(mesh, stale).mean() <= TUNING[3].most_local:
             return stale
     return np.ones(len(mesh.points), bool)
 
@@ -52,7 +59,7 @@ def _stale_at_first(mesh: TaggedMesh, metric: Floats, options: Options) -> Mask:
 def _after_pass(draft: Draft, options: Options, per_density: float, most_work: float) -> Draft:
     """Raises RemeshError if every piece fails."""
     mesh = draft.mesh
-    cells = as_indices(np.flatnonzero(draft.stale[mesh.cells].any(axis=1)))
+    cells = as_indices(np.flatnonzero(touching(mesh, draft.stale)))
     is_seam = len(cells) < len(mesh.cells)
     expected = per_density * _weights(draft, cells)
     work = 1 + expected

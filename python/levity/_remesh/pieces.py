@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -45,14 +46,13 @@ class Place:
 
 def halved(mesh: Mesh, cells: Indices, work: Floats, most: float) -> list[Indices]:
     """Places in that list of cells: it is cut across its longest extent, down to `most` work."""
-    centres = sum(mesh.points[corner] for corner in mesh.cells[cells].T)
-    assert not isinstance(centres, int)
+    centres = reduce(np.add, (mesh.points.T[:, corner] for corner in mesh.cells[cells].T))
     pieces = [np.arange(len(cells))]
     for _ in range(math.ceil(math.log2(work.sum() / most))):
         halves = []
         for piece in pieces:
-            own = centres[piece]
-            order = piece[np.argsort(own[:, own.var(axis=0).argmax()], kind="stable")]
+            own = centres.take(piece, axis=1)
+            order = piece[np.argsort(own[own.var(axis=1).argmax()], kind="stable")]
             sums = np.cumsum(work[order])
             halves += np.split(order, [np.searchsorted(sums, sums[-1] / 2)])
         pieces = [half for half in halves if len(half)]

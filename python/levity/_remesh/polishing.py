@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from levity import _core
-from levity._mesh.features import SHARP_DEGREES
 from levity._mesh.simplex import TaggedMesh, compiled
 from levity._remesh.calls import Options
 from levity._remesh.metric_field import as_tensors
@@ -37,7 +36,7 @@ def polished(
         mesh.anchors[mesh.anchors >= 0],
         frozen_ref,
         options.hausdorff,
-        SHARP_DEGREES,
+        options.crease_degrees,
         options.ridge_degrees,
         shortest,
         cells,

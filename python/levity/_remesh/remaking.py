@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from levity._mesh.features import SHARP_DEGREES, corners_and_ridges
+from levity._mesh.features import corners_and_ridges
 from levity._mesh.simplex import TaggedMesh, boundary_facets
 from levity._mesh.topology import find_rows, unique_edges
 from levity._remesh.calls import Options, retagged, run_mmg, successor
@@ -25,24 +25,26 @@ def remade(piece: Piece, options: Options, is_seam: bool) -> Remade:
     mesh = first = retagged(piece.mesh, facets=facets, facet_refs=refs)
     if options.is_last:  # Without its swaps, Mmg cannot get rid of the slivers of a cut.
         mesh, metric, _ = polished(mesh, metric, options, tuning.shortest_in_cut, frozen_ref)
-    arrays = run_mmg(mesh, metric, _features(mesh, frozen_ref), options, frozen_ref, is_seam)
+    features = _features(mesh, frozen_ref, options.crease_degrees)
+    arrays = run_mmg(mesh, metric, features, options, frozen_ref, is_seam)
     draft = successor(mesh, arrays)
     metric = MetricField(mesh, metric).at(draft.points)
     shortest = tuning.shortest_in_part if options.is_last else tuning.shortest
     new, metric, on_slivers = polished(draft, metric, options, shortest, frozen_ref)
-    if not np.array_equal(*(_frozen_by_anchors(own, frozen_ref) for own in (new, first))):
+    before, after = (_frozen_by_anchors(own, frozen_ref) for own in (first, new))
+    if not np.array_equal(before, after):
         raise ValueError("a frozen face changed")
     is_true = new.facet_refs != frozen_ref
     new = replace(new, facets=new.facets[is_true], facet_refs=new.facet_refs[is_true])
     return Remade(new, metric, on_slivers, listed[listed >= 0])
 
 
-def _features(mesh: TaggedMesh, frozen_ref: int) -> tuple[Indices, Indices]:
+def _features(mesh: TaggedMesh, frozen_ref: int, degrees: float) -> tuple[Indices, Indices]:
     """A frozen face meets the true boundary in a ridge, or Mmg would round one into the other."""
     is_frozen = mesh.facet_refs == frozen_ref
     edges = unique_edges(mesh.facets[~is_frozen])
     is_rim = find_rows(edges, unique_edges(mesh.facets[is_frozen])) >= 0
-    is_ridge = find_rows(edges, corners_and_ridges(mesh, SHARP_DEGREES)[1]) >= 0
+    is_ridge = find_rows(edges, corners_and_ridges(mesh, degrees)[1]) >= 0
     is_within_frozen = np.isin(mesh.anchors, mesh.facets[is_frozen])
     corners = np.union1d(mesh.anchors[~is_within_frozen], edges[is_rim])
     return as_indices(corners), edges[is_rim | is_ridge]

@@ -13,7 +13,7 @@ class Tuning:
     isotropic_yield: float  # Mmg's cells for each regular one that a size would give
     gaps_in_size: int = 20  # A cell's size is at least so many Hausdorff distances,
     gaps_in_thickness: int  # and the domain's thickness so many.
-    retry_ridge_degrees: float = 1  # After a mesh has strayed, any larger bend is a ridge.
+    retry_crease_degrees: float = 1  # After a mesh has strayed, any larger bend is a ridge.
 
     # Drafts, in 3D.
     # The most cells of a piece, before and after together, in each pass: the whole mesh, the
