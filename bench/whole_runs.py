@@ -57,7 +57,7 @@ def load_cases(release: str) -> None:
 def cores(release: str) -> None:
     """The bracket's next step, at a larger budget, begins with an adaptation."""
     usual, seconds = usual_bracket(), {}
-    changes = "adapt.cells=540000", f"optimize.max_steps={len(usual.history) + 1}", *ONLY_STEPS
+    changes = "adapt.cells=590000", f"optimize.max_steps={len(usual.history) + 1}", *ONLY_STEPS
     for threads in (1, 2):
         folder = shutil.copytree(usual.folder, RESULTS / f"on-{threads}", dirs_exist_ok=True)
         larger = resume(folder, *changes, threads=threads)

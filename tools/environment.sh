@@ -80,7 +80,7 @@ install_levity() {
 
 build_with_pip() {
   local ticker status=0
-  echo "Building Levity, which takes up to three minutes the first time" >&2
+  echo "Building Levity, which takes a few minutes the first time" >&2
   show_progress 9>&- >&2 &
   ticker=$!
   pip install --quiet "${build_options[@]}" "$@" || status=$?

@@ -47,13 +47,14 @@ class Evolution {
     };
     const std::array sides{RightSide{b, {pushed}}};
     const SolveOptions options{.tolerance = 1e-10, .max_iterations = 20000};
-    return std::move(conjugate_gradients(system_, sides, jacobi, options)[0].x);
+    return std::move(conjugate_gradients(system_, sides, jacobi, options, scratch_)[0].x);
   }
 
  private:
   double dt_;
   Values weights_;
   Values inverse_diagonal_;
+  Values scratch_;
   Matrix<1> mass_;
   Matrix<1> system_;
   std::unique_ptr<Cholesky<1>> factor_;

@@ -18,6 +18,19 @@ struct Vectors {
 
   T* operator[](int k) const { return data + k * size; }
   operator Vectors<const T>() const { return {data, size, count}; }
+
+  // Calls body(first, number, pointers) for batches that cover them all. A batch that lacks one
+  // vector repeats its last, which is still faster than one at a time.
+  template <class Body>
+  void for_batches(const Body& body) const {
+    int first = 0;
+    for (; count - first >= kBatch - 1; first += kBatch) {
+      std::array<T*, kBatch> batch;
+      for (int n = 0; n < kBatch; ++n) batch[n] = (*this)[std::min(first + n, count - 1)];
+      body(first, std::min(kBatch, count - first), batch);
+    }
+    for (; first < count; ++first) body(first, 1, std::array{(*this)[first]});
+  }
 };
 
 // The first `count` vectors in that storage, which grows to hold them.
@@ -69,13 +82,14 @@ class BlockMatrix {
   // rows stays in the cache from one vector to the next.
   template <class Use>
   void for_products(Vectors<const T> x, Vectors<T> y, const Use& use) const {
-    for_blocks(rows(), grain(), wide([&](int first, int last) {
-                 const auto own = view();
-                 for (int k = 0; k < x.count; ++k) {
-                   const T* from = x[k];
-                   T* to = y[k];
-                   for (int row = first; row < last; ++row) use(to + R * row, own.times(row, from));
-                 }
+    for_blocks(rows(), grain(), wide([&](int begin, int end) {
+                 x.for_batches([&, own = view(), y](int first, int count, auto batch) {
+                   for (int row = begin; row < end; ++row) {
+                     const auto products = own.times(row, batch);
+                     for (int n = 0; n < std::ssize(batch); ++n)
+                       if (n < count) use(y[first + n] + R * row, products[n]);
+                   }
+                 });
                }));
   }
 

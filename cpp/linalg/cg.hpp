@@ -16,14 +16,31 @@ inline constexpr int kVectorGrain = 2048;
 inline constexpr double kLeastNetEnergy = 1e-5;  // as a share of the whole
 
 template <class T>
+inline double partial_dot(const double* x, const T* y, int first, int last) {
+  double lanes[4] = {};
+  for (; first + 4 <= last; first += 4)
+    for (int k = 0; k < 4; ++k) lanes[k] += x[first + k] * y[first + k];
+  for (; first < last; ++first) lanes[0] += x[first] * y[first];
+  return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
+}
+
+template <class T>
 double dot(View x, const T* y) {
-  return sum_blocks(static_cast<int>(x.size()), kVectorGrain, [&](int first, int last) {
-    double lanes[4] = {};
-    for (; first + 4 <= last; first += 4)
-      for (int k = 0; k < 4; ++k) lanes[k] += x[first + k] * y[first + k];
-    for (; first < last; ++first) lanes[0] += x[first] * y[first];
-    return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
+  return sum_blocks(static_cast<int>(x.size()), kVectorGrain,
+                    [&](int first, int last) { return partial_dot(x.data(), y, first, last); });
+}
+
+// Many in one pass over the memory.
+inline Values dots(const std::vector<std::array<const double*, 2>>& pairs, int size) {
+  const std::size_t count = pairs.size();
+  Values parts(count * block_count(size, kVectorGrain));
+  for_blocks(size, kVectorGrain, [&](int first, int last) {
+    for (std::size_t k = 0; k < count; ++k)
+      parts[first / kVectorGrain * count + k] = partial_dot(pairs[k][0], pairs[k][1], first, last);
   });
+  Values sums(count);
+  for (std::size_t i = 0; i < parts.size(); ++i) sums[i % count] += parts[i];
+  return sums;
 }
 
 // The error's energy is the sum of all the gains still to come. They are extrapolated as a
@@ -47,12 +64,12 @@ struct Descent {
 
   // From the point of least error energy in the span of the earlier solutions.
   template <int B>
-  Descent(const Matrix<B>& a, const RightSide& side)
+  Descent(const Matrix<B>& a, const RightSide& side, Values& scratch)
       : solution{Values(side.b.size())}, residual(side.b.size()), baseline(side.baseline) {
     const auto& earlier = side.earlier;
     const int count = static_cast<int>(earlier.size());
-    const Storage<double> storage = allocate<double>(2 * side.b.size() * count + 1);
-    const Vectors<double> basis{storage.get(), side.b.size(), count};
+    const Vectors<double> basis{vectors_in(scratch, side.b.size(), 2 * count).data, side.b.size(),
+                                count};
     const Vectors<double> images{basis[count], side.b.size(), count};
     // Successive solutions are nearly parallel; their differences are not.
     for_stretches([&](int first, int last) {
@@ -69,7 +86,8 @@ struct Descent {
   bool turn(const T* z, double* p) {
     const double rz = dot(residual, z);
     const double beta = rz / std::exchange(previous, rz);
-    for_stretches([=](int first, int last) {
+    for_stretches([=, is_first = gains.empty()](int first, int last) {
+      if (is_first) std::fill(p + first, p + last, 0);
       for (int i = first; i < last; ++i) p[i] = z[i] + beta * p[i];
     });
     return rz != 0;
@@ -102,9 +120,15 @@ struct Descent {
     const int count = basis.count;
     Eigen::MatrixXd gram = Eigen::MatrixXd::Zero(count, count);
     Eigen::VectorXd work(count);
+    std::vector<std::array<const double*, 2>> pairs;
     for (int k = 0; k < count; ++k) {
-      work[k] = dot(b, basis[k]);
-      for (int j = 0; j <= k; ++j) gram(k, j) = dot({basis[j], basis.size}, images[k]);
+      pairs.push_back({b.data(), basis[k]});
+      for (int j = 0; j <= k; ++j) pairs.push_back({basis[j], images[k]});
+    }
+    const Values products = dots(pairs, static_cast<int>(b.size()));
+    for (int k = 0, next = 0; k < count; ++k) {
+      work[k] = products[next++];
+      for (int j = 0; j <= k; ++j) gram(k, j) = products[next++];
     }
     gram.diagonal() *= 1 + 1e-8;
     const Eigen::VectorXd mix = count ? Eigen::VectorXd(gram.ldlt().solve(work)) : work;
@@ -122,19 +146,18 @@ struct Descent {
 
 // The descents keep in step, so that each pass over a matrix serves them all. For the list of those
 // that are left, precondition(descents, list) returns Vectors of any floating type, each close to a
-// multiple of A⁻¹ times the residual.
+// multiple of A⁻¹ times the residual. The caller keeps the `scratch`, since new pages are slow.
 template <int B, class Precondition>
 std::vector<Solution> conjugate_gradients(const Matrix<B>& a, std::span<const RightSide> sides,
                                           const Precondition& precondition,
-                                          const SolveOptions& options) {
+                                          const SolveOptions& options, Values& scratch) {
   const std::size_t size = std::size_t{B} * a.rows();
   std::vector<Descent> descents;
   std::vector<int> left;
   for (const RightSide& side : sides) {
     left.push_back(static_cast<int>(descents.size()));
-    descents.emplace_back(a, side);
+    descents.emplace_back(a, side, scratch);
   }
-  Values directions, images;
   for (int iteration = 0; !left.empty(); ++iteration) {
     if (iteration >= options.max_iterations)
       throw SolveFailure("conjugate gradients did not converge in " +
@@ -142,8 +165,8 @@ std::vector<Solution> conjugate_gradients(const Matrix<B>& a, std::span<const Ri
     options.poll();
     const int count = static_cast<int>(left.size());
     const auto z = precondition(descents, left);
-    const auto p = vectors_in(directions, size, count);
-    const auto q = vectors_in(images, size, count);
+    const Vectors<double> p{vectors_in(scratch, size, 2 * count).data, size, count};
+    const Vectors<double> q{p[count], size, count};
     std::vector<char> has_turned(count);
     for (int k = 0; k < count; ++k) has_turned[k] = descents[left[k]].turn(z[k], p[k]);
     a.multiply(p, q);

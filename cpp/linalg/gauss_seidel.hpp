@@ -10,7 +10,6 @@ namespace levity {
 template <int B>
 class GaussSeidel {
   using Column = Lanes<float, B>;
-  static constexpr int kCachedRows = 128;  // which serve every vector before the next are read
 
  public:
   explicit GaussSeidel(const Matrix<B>& a)
@@ -82,32 +81,37 @@ class GaussSeidel {
     }
   }
 
-  template <bool Forward>
-  void relax(int first, int last, const float* b, float* x) const {
-    const auto earlier = earlier_.view(), later = later_.view();
+  template <bool Forward, std::size_t N>
+  [[gnu::always_inline]] void relax(int first, int last, Vectors<const float> b,
+                                    std::array<float*, N> x) const {
+    const auto earlier = earlier_.view();
+    const auto later = later_.view();
     const float* const inverses = inverses_.data();
     for (int row = Forward ? first : last - 1; Forward ? row < last : row >= first;
          row += Forward ? 1 : -1) {
       constexpr int kAhead = Forward ? kPrefetch : -kPrefetch;
       auto terms = earlier.template times<kAhead>(row, x);
-      if constexpr (!Forward) terms += later.template times<kAhead>(row, x);
+      if constexpr (!Forward) {
+        const auto more = later.template times<kAhead>(row, x);
+        for (std::size_t n = 0; n < N; ++n) terms[n] += more[n];
+      }
       const float* inverse = inverses + std::size_t{B * B} * row;
-      typename Column::Vector solution = {};
-      for (int c = 0; c < B; ++c)
-        solution += Column::load(inverse + B * c) * (b[B * row + c] - terms[c]);
-      Column::store(solution, x + B * row);
+      for (int n = 0; n < int{N}; ++n) {
+        if (n >= b.count) continue;
+        typename Column::Vector solution = {};
+        for (int c = 0; c < B; ++c)
+          solution += Column::load(inverse + B * c) * (b[n][B * row + c] - terms[n][c]);
+        Column::store(solution, x[n] + B * row);
+      }
     }
   }
 
   template <bool Forward>
   void sweep(Vectors<const float> b, Vectors<float> x) const {
-    const auto relax_run = wide([&](int first, int last) {
-      const int stretches = block_count(last - first, kCachedRows);
-      for (int n = 0; n < stretches; ++n) {
-        const int from = first + kCachedRows * (Forward ? n : stretches - 1 - n);
-        for (int k = 0; k < x.count; ++k)
-          relax<Forward>(from, std::min(last, from + kCachedRows), b[k], x[k]);
-      }
+    const auto relax_run = wide([&](int begin, int end) {
+      x.for_batches([&](int first, int count, auto batch) {
+        relax<Forward>(begin, end, {b[first], b.size, count}, batch);
+      });
     });
     const int colours = colour_runs_.rows();
 #pragma omp parallel if (threaded_)

@@ -14,8 +14,8 @@ namespace levity {
 using Cycle = std::function<void(Vectors<const float> b, Vectors<float> x)>;
 
 inline constexpr int kCoarsestUnknowns = 200;
-// More right sides at once would take memory, and save little more of the reading.
-inline constexpr std::size_t kMostSides = 4;
+// More right sides at once would take memory, and save little more.
+inline constexpr std::size_t kMostSides = kBatch;
 
 // A coarse level is visited twice if it has less than this share of the finest one's entries. In 2D
 // that saves no time.
@@ -154,10 +154,9 @@ class Multigrid final : public LinearSolver {
       const double norm = std::sqrt(sum(size, [b = side.b](int i) { return b[i] * b[i]; }));
       scales.push_back(norm > 0 ? 1 / norm : 0);
     }
-    std::vector<float> inputs, outputs;
     const auto precondition = [&](const std::vector<Descent>& descents, std::span<const int> left) {
-      const auto b = vectors_in(inputs, size, static_cast<int>(left.size()));
-      const auto z = vectors_in(outputs, size, b.count);
+      const auto b = vectors_in(inputs_, size, static_cast<int>(left.size()));
+      const auto z = vectors_in(outputs_, size, b.count);
       for_blocks(size, kVectorGrain, [&](int first, int last) {
         for (int k = 0; k < b.count; ++k) {
           const double scale = scales[left[k]];
@@ -168,7 +167,7 @@ class Multigrid final : public LinearSolver {
       cycle_(b, z);
       return z;
     };
-    return conjugate_gradients(a_, sides, precondition, options);
+    return conjugate_gradients(a_, sides, precondition, options, scratch_);
   }
 
   void update_smoother() {
@@ -183,6 +182,9 @@ class Multigrid final : public LinearSolver {
   Matrix<B> embedding_;
   std::shared_ptr<GaussSeidel<B>> smoother_;
   Cycle cycle_;
+  Values scratch_;
+  std::vector<float> inputs_;
+  std::vector<float> outputs_;
 };
 
 }  // namespace levity

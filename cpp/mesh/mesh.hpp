@@ -71,11 +71,12 @@ struct Mesh {
   }
 
   // Of a field with a vector at each vertex.
-  Tensor<Dim> vector_gradient(int k, View field) const {
+  [[gnu::always_inline]] Tensor<Dim> vector_gradient(int k, View field) const {
     Tensor<Dim> gradient = Tensor<Dim>::Zero();
     for (int a = 0; a <= Dim; ++a)
-      gradient.noalias() +=
-          Eigen::Map<const Point<Dim>>(&field[Dim * cells[k][a]]) * gradients[k].col(a).transpose();
+      for (int j = 0; j < Dim; ++j)
+        gradient.col(j) +=
+            Eigen::Map<const Point<Dim>>(&field[Dim * cells[k][a]]) * gradients[k](j, a);
     return gradient;
   }
 

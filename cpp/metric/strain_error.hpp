@@ -26,7 +26,8 @@ Values strain_error_densities(const Mesh<Dim>& mesh, Lame lame, View chi, View u
   };
   const Values errors = tabulate<double>(mesh.cell_count(), [&](int k) {
     Tensor<Dim> total = Tensor<Dim>::Zero();
-    double energies = 0, squares = 0;
+    double energies = 0;
+    double squares = 0;
     for (int v : mesh.cells[k]) {
       const Tensor<Dim> error = recovered[v] - strains[k];
       total += error;

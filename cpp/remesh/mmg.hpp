@@ -1,7 +1,7 @@
 // Remeshing by Mmg2d and Mmg3d.
 //
 // Mmg is not thread-safe, replaces the process's signal handlers, and may crash or hang: call
-// this in a child process. It starts no OpenMP region, so that is safe after a fork.
+// this in a child process.
 #pragma once
 
 #include <stdexcept>

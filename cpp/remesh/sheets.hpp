@@ -21,7 +21,8 @@ struct SheetRules {
   }
 
   bool is_crease(const Tetrahedra& mesh, const SheetFacet& first, const SheetFacet& second) const {
-    const Point<3> a = mesh.area_vector(first.corners), b = mesh.area_vector(second.corners);
+    const Point<3> a = mesh.area_vector(first.corners);
+    const Point<3> b = mesh.area_vector(second.corners);
     return a.dot(b) < (first.sheet == kCutSheet ? cut_cosine : crease_cosine) * a.norm() * b.norm();
   }
 };

@@ -84,7 +84,9 @@ class Smoother {
 
   bool is_below(double energy, const Point<3>& step) {
     for (Wing& wing : wings_) {
-      const Point<3> a = wing.a - step, b = wing.b - step, c = wing.c - step;
+      const Point<3> a = wing.a - step;
+      const Point<3> b = wing.b - step;
+      const Point<3> c = wing.c - step;
       const double determinant = a.cross(b).dot(c);
       if (!(determinant > 0)) return false;
       const double squares = wing.metric.squared_edges(a, b, c);

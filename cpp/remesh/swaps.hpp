@@ -91,7 +91,8 @@ class Swapper {
     const auto apex = [&](const Facet<3>& corners) {
       return *std::ranges::find_if(corners, [&](int v) { return v != a && v != b; });
     };
-    const int p = apex(f.corners), q = apex(g.corners);
+    const int p = apex(f.corners);
+    const int q = apex(g.corners);
     if ((mesh_.is_fixed[p] && mesh_.is_fixed[q]) || mesh_.has_sheet_edge(p, q)) return false;
     const std::array arcs{arc_from(a, b, p, q), arc_from(a, b, q, p)};
     if (arcs[0].count != 2 && arcs[1].count != 2 && mesh_.has_edge(p, q)) return false;

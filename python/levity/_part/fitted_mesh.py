@@ -14,7 +14,6 @@ from levity._remesh.calls import RemeshError
 from levity._remesh.isotropic import remesh_isotropically, size_for
 from levity._system.arrays import inner
 
-_MOST_CELLS = 300_000
 _RIDGE_DEGREES = 75  # The cut surface is rough below this.
 _VOLUME_CHANGE = 0.01
 # Mmg has spent cells on lumps if it gives so many times those asked for, and this share of its
@@ -29,13 +28,22 @@ _SAMPLING = 10  # One facet in so many measures the lumps.
 class _Fineness(NamedTuple):
     cell_share: float  # the part's cells for each of the design mesh's
     least_cells: int
+    most_cells: int
     least_given: int  # in a user's own mesh
     hausdorff: float  # as a share of the cells' size
 
 
 _FINENESS = {
-    2: _Fineness(cell_share=0.75, least_cells=4_000, least_given=4_000, hausdorff=1 / 100),
-    3: _Fineness(cell_share=0.66, least_cells=28_000, least_given=20_000, hausdorff=1 / 15),
+    2: _Fineness(
+        cell_share=0.75, least_cells=4_000, most_cells=200_000, least_given=4_000, hausdorff=1 / 100
+    ),
+    3: _Fineness(
+        cell_share=0.66,
+        least_cells=28_000,
+        most_cells=300_000,
+        least_given=20_000,
+        hausdorff=1 / 15,
+    ),
 }
 
 
@@ -130,4 +138,6 @@ def _hausdorff(part: TaggedMesh, design_cells: int) -> float:
 
 def _wanted_cells(dimension: int, design_cells: int) -> float:
     fineness = _FINENESS[dimension]
-    return float(np.clip(fineness.cell_share * design_cells, fineness.least_cells, _MOST_CELLS))
+    return float(
+        np.clip(fineness.cell_share * design_cells, fineness.least_cells, fineness.most_cells)
+    )
