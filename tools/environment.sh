@@ -90,11 +90,13 @@ build_with_pip() {
 
 # pip shows nothing of a build unless it shows everything.
 show_progress() {
-  local seconds=0 stage
+  local seconds=0 stage total
   while sleep 1 && kill -0 $$ 2>/dev/null; do
     ((++seconds % 10)) && continue
-    stage="compiling, $(find "$build" -name '*.o' 2>/dev/null | wc -l) of 3 files done"
-    [ -f "$build/build.ninja" ] || stage="configuring"
+    stage=configuring
+    if total=$(grep -sc '^build .*\.o:' "$build/build.ninja"); then
+      stage="compiling, $(find "$build" -name '*.o' | wc -l) of $total files done"
+    fi
     compgen -G "$build/_core*.so" >/dev/null && stage="installing"
     echo "  $seconds s: $stage"
   done

@@ -7,9 +7,11 @@ namespace levity {
 
 class Merger {
   // The longest edges that a merge may make, in the metric.
-  static constexpr double kLong = 1.7, kLongForSliver = 2.5;
+  static constexpr double kLong = 1.7;
+  static constexpr double kLongForSliver = 2.5;
   // A short edge goes even if the worst quality falls: by that factor, or down to a fair one.
-  static constexpr double kLoss = 0.8, kFair = 0.4;
+  static constexpr double kLoss = 0.8;
+  static constexpr double kFair = 0.4;
 
  public:
   Merger(Tetrahedra& mesh, const SheetRules& rules) : mesh_(mesh), rules_(rules) {}

@@ -13,7 +13,8 @@ namespace {
 
 // Qualities below which a cell is swapped, and its vertices are moved.
 struct Goals {
-  double to_swap, to_move;
+  double to_swap;
+  double to_move;
 };
 constexpr std::array<Goals, 5> kGoals{
     {{0.55, 0.75}, {0.5, 0.6}, {0.4, 0.45}, {0.3, 0.3}, {0.2, 0.2}}};
@@ -104,7 +105,7 @@ Polished polish(const PolishRequest& request) {
     smoother.sweep(goals.to_move);
   };
 
-  // The shortest edges go first, so that the vertices that are left lie evenly.
+  // Where many edges are tiny, as in a cut, merging by stages leaves the vertices evenly spread.
   const int before = mesh.cell_count();
   merger.sweep(request.shortest / 4);
   if (mesh.cell_count() < 0.95 * before) {

@@ -12,7 +12,9 @@ class Smoother {
 
   // A cell, as seen from the vertex that moves.
   struct Wing {
-    Point<3> a, b, c;
+    Point<3> a;
+    Point<3> b;
+    Point<3> c;
     Metric metric;
     double scale;  // 432 det M
     double term;   // 1/quality²

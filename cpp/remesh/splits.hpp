@@ -1,4 +1,4 @@
-// Halves long edges, which leaves every sheet where it is.
+// Halves long edges, which leaves every sheet where it is. The halves of a facet have no witnesses.
 #pragma once
 
 #include <queue>

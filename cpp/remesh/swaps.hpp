@@ -7,12 +7,15 @@
 namespace levity {
 
 class Swapper {
-  static constexpr int kMostRing = 8, kMostShell = 12;
+  static constexpr int kMostRing = 8;
+  static constexpr int kMostShell = 12;
 
   // Cells of one ref round the edge from a to b. Cell k is (a, b, ring[k], ring[k + 1]), where a
   // closed ring starts again.
   struct Arc {
-    int a, b, ref;
+    int a;
+    int b;
+    int ref;
     int count = 0;
     std::array<int, kMostRing> ring{};
   };
@@ -165,7 +168,8 @@ class Swapper {
 
   Tetrahedra& mesh_;
   const SheetRules& rules_;
-  Edit best_, trial_;
+  Edit best_;
+  Edit trial_;
   std::array<std::array<int, 2>, kMostShell> sides_{};  // of the trial's cells, opposite the edge
   // For the part of a ring from i to k, the best worst quality, and the apex that gives it.
   std::array<std::array<double, kMostRing>, kMostRing> worst_{};

@@ -55,7 +55,8 @@ struct SheetFacet {
 };
 
 struct Edit {
-  std::vector<int> removed, removed_facets;
+  std::vector<int> removed;
+  std::vector<int> removed_facets;
   std::vector<Tetrahedron> added;
   std::vector<SheetFacet> added_facets;
   double quality = 0;  // the worst of the added cells
@@ -94,7 +95,8 @@ class Tetrahedra {
   std::vector<Point<3>> points;
   std::vector<Metric> metrics;
   std::vector<char> is_fixed;
-  std::vector<std::vector<int>> stars, fans;  // the cells and the facets at each vertex
+  std::vector<std::vector<int>> stars;  // the cells at each vertex
+  std::vector<std::vector<int>> fans;   // and its facets
   std::vector<Tetrahedron> cells;
   std::vector<SheetFacet> facets;
 
@@ -192,7 +194,8 @@ class Tetrahedra {
     free.push_back(number);
   }
 
-  std::vector<int> free_cells_, free_facets_;
+  std::vector<int> free_cells_;
+  std::vector<int> free_facets_;
   std::vector<std::size_t> last_seen_;
   std::size_t visit_ = 0;
 };

@@ -158,6 +158,21 @@ def test_a_piece_that_fails_is_tried_again_with_the_seams(block, in_pieces, monk
     assert_fits_the_metric(mesh)
 
 
+def test_a_part_whose_piece_keeps_failing_is_remeshed_whole(monkeypatch):
+    def picky(*arguments, real=_core.run_mmg):
+        points, *rest = real(*arguments)
+        if arguments[-3] >= 0 and points[:, 1].max() > 0.8:
+            os.abort()
+        return points, *rest
+
+    cut, even = cut_ball(0), np.full(3, 0.1)
+    monkeypatch.setitem(TUNING, 3, replace(TUNING[3], piece_work=(1000,) * 4))
+    monkeypatch.setattr(_core, "run_mmg", picky)
+    options = Options(2000, 0.01, 1, 0.005, ridge_degrees=75, is_last=True, is_draft=True)
+    new = remesh(cut, np.full(len(cut.points), 0.1), options)
+    assert qualities(new, even).min() > 0.05
+
+
 def test_if_every_piece_fails_so_does_the_call(in_pieces, monkeypatch):
     monkeypatch.setattr(_core, "run_mmg", lambda *_: os.abort())
     with pytest.raises(RemeshError, match="Mmg crashed"):

@@ -25,7 +25,10 @@ from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices, 
 
 
 def in_passes(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
-    """A piece that fails goes into the next pass with the seams, and in the end stays as it is."""
+    """A piece that fails goes into the next pass with the seams, and in the end stays as it is.
+
+    Raises RemeshError if every piece fails, and ValueError for a mesh that is of no use.
+    """
     tuning = TUNING[3]
     per_density = options.cells / inner(mesh.volumes, densities(metric)[mesh.cells].mean(axis=1))
     draft = Draft(mesh, metric, _stale_at_first(mesh, metric, options))
@@ -39,6 +42,8 @@ def in_passes(mesh: TaggedMesh, metric: Floats, options: Options) -> TaggedMesh:
         except RemeshError:
             if not number:
                 raise
+    if options.is_last and touching(draft.mesh, draft.stale).mean() > tuning.most_left_in_part:
+        raise ValueError("it has kept the slivers of the cut")
     whole = draft.mesh.renumbered()
     closed = with_own_boundary(whole)
     if len(closed.facets) != len(whole.facets):

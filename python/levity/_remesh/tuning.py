@@ -29,6 +29,7 @@ class Tuning:
     most_to_split: float = 0.5  # of the wanted cells, that such a mesh may start with
     fitting_lengths: tuple[float, float] = (0.5, 1.75)  # in the metric, of an edge that may stay
     most_local: float = 0.5  # of the cells. Where more do not fit, all are remeshed.
+    most_left_in_part: float = 0.05  # of the cells, whose stresses would not be reliable
     sliver: float = 0.03  # the quality below which Mmg gets to mend a polished cell
 
     # The checks on the result.
