@@ -165,12 +165,13 @@ def test_a_part_whose_piece_keeps_failing_is_remeshed_whole(monkeypatch):
             os.abort()
         return points, *rest
 
-    cut, even = cut_ball(0), np.full(3, 0.1)
+    cut = cut_ball(0)
     monkeypatch.setitem(TUNING, 3, replace(TUNING[3], piece_work=(1000,) * 4))
     monkeypatch.setattr(_core, "run_mmg", picky)
     options = Options(2000, 0.01, 1, 0.005, ridge_degrees=75, is_last=True, is_draft=True)
     new = remesh(cut, np.full(len(cut.points), 0.1), options)
-    assert qualities(new, even).min() > 0.05
+    whole = remesh(cut, np.full(len(cut.points), 0.1), replace(options, is_draft=False))
+    assert np.array_equal(new.points, whole.points)
 
 
 def test_if_every_piece_fails_so_does_the_call(in_pieces, monkeypatch):
