@@ -5,12 +5,14 @@ python bench/whole_runs.py PYTHON [PART ...]    where PYTHON has that release in
 
 import argparse
 import shutil
+from collections.abc import Callable
 from functools import cache
 
 from measure import BENCH, ONLY_STEPS, Measured, print_table, resume, run
 
 RESULTS = BENCH / "results" / "whole"
 PHASES = ("setup", "sketch", "solve", "design", "adapt", "cut", "finish", "verify", "output")
+TURNS = 3
 HEAD = "Measure | This | Against | Ratio"
 
 
@@ -44,26 +46,39 @@ def bracket(release: str) -> None:
     print_phases({"Bracket": new, "The release's": old})
 
 
+def in_turns(name: str, this: Callable[[], float], against: Callable[[], float]) -> None:
+    """Short jobs take turns, so that both meet the same load on the machine. The best counts."""
+    turns = [(this(), against()) for _ in range(TURNS)]
+    print_table(HEAD, [row(name, *map(min, zip(*turns, strict=True)))])
+    print("Each turn's ratio:", *(f"{theirs / ours:.2f}" for ours, theirs in turns))
+
+
 def load_cases(release: str) -> None:
-    """The same steps from the same start, on first meshes of the same size."""
+    """The same steps from the same start."""
     case, folder = "bracket-challenge", RESULTS / "challenge"
-    changes = "adapt.enabled=false", "optimize.max_steps=120", "optimize.ctol=0"
-    old = run(case, folder, *changes, "output.verify=false", python=release)
-    new = run(case, folder, *changes, "optimize.sketch=false", *ONLY_STEPS)
-    cells = row("Its cells", new.summary["cells"], old.summary["cells"])
-    print_table(HEAD, [row("A step with four load cases, s", new.step, old.step), cells])
+    changes = "adapt.enabled=false", "optimize.max_steps=60", "optimize.ctol=0"
+    in_turns(
+        "A step with four load cases, s",
+        lambda: run(case, folder, *changes, "optimize.sketch=false", *ONLY_STEPS).step,
+        lambda: (
+            run(case, RESULTS / "its-release", *changes, "output.verify=false", python=release).step
+        ),
+    )
 
 
 def cores(release: str) -> None:
     """The bracket's next step, at a larger budget, begins with an adaptation."""
-    usual, seconds = usual_bracket(), {}
+    usual = usual_bracket()
     changes = "adapt.cells=590000", f"optimize.max_steps={len(usual.history) + 1}", *ONLY_STEPS
-    for threads in (1, 2):
-        folder = shutil.copytree(usual.folder, RESULTS / f"on-{threads}", dirs_exist_ok=True)
-        larger = resume(folder, *changes, threads=threads)
-        seconds[threads] = larger.phase("adapt") - usual.phase("adapt")
-    name = f"An adaptation to {larger.summary['cells']:,} cells, on two cores and one, s"
-    print_table(HEAD, [row(name, seconds[2], seconds[1])])
+
+    def seconds(threads: int) -> float:
+        shutil.rmtree(folder := RESULTS / "larger", ignore_errors=True)
+        larger = resume(shutil.copytree(usual.folder, folder), *changes, threads=threads)
+        assert larger.summary["cells"] >= 500_000
+        return larger.phase("adapt") - usual.phase("adapt")
+
+    name = "An adaptation to 500,000 cells, on two cores and on one, s"
+    in_turns(name, lambda: seconds(2), lambda: seconds(1))
 
 
 def million(release: str) -> None:
