@@ -75,5 +75,5 @@ def main(freefem_3d_steps: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--freefem-3d-steps", type=int, default=10, help="up to 150")
+    parser.add_argument("--freefem-3d-steps", type=int, default=5, help="up to 150")
     main(parser.parse_args().freefem_3d_steps)
