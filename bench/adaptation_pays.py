@@ -41,7 +41,8 @@ def draw(axes: plt.Axes, label: str, runs: list[Measured]) -> None:
     axes.plot(seconds, claimed, ".:", color=line.get_color(), label=f"{label}: the optimizer's")
     for own, place in zip(runs, zip(seconds, verified, strict=True), strict=True):
         cells = f"{own.summary['cells'] / 1000:.0f}k"
-        axes.annotate(cells, place, (3, 5), textcoords="offset points", color=line.get_color())
+        offset = (3, 5) if label == "adapted" else (-26, -12)
+        axes.annotate(cells, place, offset, textcoords="offset points", color=line.get_color())
 
 
 if __name__ == "__main__":
@@ -60,8 +61,9 @@ if __name__ == "__main__":
                 )
                 for r in runs
             ]
-        axes.set(title=name, xlabel="Seconds to a verified part", ylabel="Compliance", xlim=0)
-        axes.margins(y=0.1)
+        axes.set(title=name, xlabel="Seconds to a verified part", ylabel="Compliance")
+        axes.margins(0.12)
+        axes.set_xlim(0)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.savefig(IMAGES / "adaptation.png", dpi=100)
     print_table("Case | Mesh | Cells | Seconds | Verified | Gap", rows)

@@ -38,7 +38,8 @@ Values patch_test(const Space& space, const std::vector<Point<Dim>>& nodes) {
     if (on_boundary(nodes[i / Dim])) continue;
     EXPECT_NEAR(forces[i], 0, 1e-14);
   }
-  EXPECT_NEAR(dot(u, forces), uniform_stress<Dim>().cwiseProduct(distortion<Dim>()).sum(), 1e-12);
+  EXPECT_NEAR(dot(u, forces.data()), uniform_stress<Dim>().cwiseProduct(distortion<Dim>()).sum(),
+              1e-12);
   return u;
 }
 
@@ -144,7 +145,7 @@ TEST(DensityStep, FindsTheOptimumOfAReciprocalProblem) {
         count, [&](int v) { return mesh.star_volumes[v] / 3 * cost[v] / (rho[v] * rho[v]); });
     rho = DensityStep(mesh, 0).advance(rho, gain, Values(count, 0), Values(count, 1), 0.5);
   }
-  EXPECT_NEAR(dot(rho, mesh.star_volumes) / 3, 0.5, 1e-8);
+  EXPECT_NEAR(dot(rho, mesh.star_volumes.data()) / 3, 0.5, 1e-8);
   for (int v = 0; v < count; ++v) EXPECT_NEAR(rho[v] / rho[0], std::sqrt(cost[v]), 1e-6);
 }
 
