@@ -97,7 +97,7 @@ show_progress() {
     if total=$(grep -sc '^build .*\.o:' "$build/build.ninja"); then
       stage="compiling, $(find "$build" -name '*.o' | wc -l) of $total files done"
     fi
-    compgen -G "$build/_core*.so" >/dev/null && stage="installing"
+    compgen -G "$build/_core*.so" >/dev/null && stage="updating and installing"
     echo "  $seconds s: $stage"
   done
 }
