@@ -7,7 +7,7 @@ import numpy as np
 from levity import _core
 from levity._design.layout import Goal
 from levity._design.method import Method
-from levity._mesh.simplex import compiled
+from levity._mesh.simplex import compiled, touching
 from levity._physics.sensitivity import Removal, Sensitivity
 from levity._system.arrays import Floats, Mask, as_floats, inner
 
@@ -59,7 +59,7 @@ class LevelSet(Method):
     def mass(self, field: Floats, shares: Floats) -> Floats:
         """A loose bit has none: it would hang on the void, and its work would swamp the part's."""
         attached = self.part_vertices(field)
-        return as_floats(shares * attached[self.mesh.cells].any(axis=1))
+        return as_floats(shares * touching(self.mesh, attached))
 
     def improve(
         self, field: Floats, shares: Floats, sensitivity: Sensitivity, goal: Goal

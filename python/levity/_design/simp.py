@@ -8,7 +8,7 @@ import numpy as np
 from levity import _core
 from levity._design.layout import Goal
 from levity._design.method import Method
-from levity._mesh.simplex import compiled, lumped
+from levity._mesh.simplex import Mesh, compiled, lumped
 from levity._physics.sensitivity import Removal, Sensitivity
 from levity._problem.bare import bare_vertices
 from levity._system.arrays import Floats, Mask, as_floats, inner
@@ -16,6 +16,7 @@ from levity._system.arrays import Floats, Mask, as_floats, inner
 PENALTY = 3
 _MOVE_LIMIT = 0.1
 _FADING = 0.2  # the density below which mass fades faster than it
+_LOWEST_CUT = -0.98  # of 2ρ − 1
 _INTERIOR = 0.9  # the density from which the mesh is graded
 _ON_OUTLINE = 1e-3  # of φ: so little that the cut passes through the vertex
 
@@ -23,6 +24,14 @@ _ON_OUTLINE = 1e-3  # of φ: so little that the cut passes through the vertex
 def _times_power(factor: float, values: Floats, exponent: int) -> Floats:
     """By plain products, which unlike NumPy's power round alike on every processor."""
     return as_floats(math.prod([values] * exponent, start=factor))
+
+
+def cut_to_volume(
+    mesh: Mesh, density: Floats, lower: Floats, upper: Floats, volume: float
+) -> Floats:
+    """A level set within those bounds, whose zero is the density that encloses the volume."""
+    phi = 2 * density - 1
+    return _core.meet_volume(compiled(mesh), phi, lower, upper, volume, _LOWEST_CUT, nodal=False)
 
 
 class Simp(Method):
@@ -93,9 +102,7 @@ class Simp(Method):
         lower, upper = (self.lower - half) / half, (self.upper - half) / half
 
         def cut() -> Floats:
-            return _core.meet_volume(
-                compiled(self.mesh), 2 * field - 1, lower, upper, volume, -0.98, nodal=False
-            )
+            return cut_to_volume(self.mesh, field, lower, upper, volume)
 
         # A kept region's full density gives it a margin, which is better spent elsewhere.
         with_margins = cut()

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from levity import _core
 from levity._case.model import Case
 from levity._case.settings import Settings
-from levity._mesh.simplex import KEPT_VOID, TaggedMesh, compiled
+from levity._design.simp import cut_to_volume
+from levity._mesh.simplex import KEPT_VOID, TaggedMesh
 from levity._optimize.optimizer import Optimizer
 from levity._optimize.ramp import Ramp
 from levity._optimize.state import State
@@ -45,7 +45,7 @@ def sketched_state(optimizer: Optimizer, mesh: TaggedMesh, solid_work: float) ->
     if inner(1 - grey.shares, material) > _MOST_GREY * material.sum():
         return None
     volume = ramp.fraction(skipped) * problem.volume
-    phi = _core.meet_volume(compiled(mesh), 2 * grey.field - 1, -ones, ones, volume, -0.98, False)
+    phi = cut_to_volume(mesh, grey.field, -ones, ones, volume)
     state = optimizer.first_state(mesh, phi, solid_work, None)
     if state.last.compliance > grey.last.compliance:
         return None

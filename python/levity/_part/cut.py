@@ -13,6 +13,7 @@ from levity._mesh.simplex import (
     TaggedMesh,
     boundary_facets,
     compiled,
+    touching,
 )
 from levity._mesh.split import crossing_edges, split_edges
 from levity._mesh.topology import find_rows
@@ -42,10 +43,10 @@ def cut_part(problem: Problem, mesh: TaggedMesh, phi: Floats) -> Part:
     shares = start / np.maximum(start + end, np.finfo(float).tiny)
     split = split_edges(mesh, edges, np.clip(shares, _MARGIN, 1 - _MARGIN))
 
-    kept = np.append(useful & is_solid, np.zeros(len(edges), bool))[split.cells].any(axis=1)
+    kept = touching(split, np.append(useful & is_solid, np.zeros(len(edges), bool)))
     kept = np.where(split.roles == FREE, kept, split.roles == KEPT_SOLID)
     solid = _core.solid_shares(compiled(mesh), phi, nodal=False) * mesh.volumes
-    dropped = solid[~useful[mesh.cells].any(axis=1)].sum()
+    dropped = solid[~touching(mesh, useful)].sum()
     return Part(_submesh(split, np.asarray(kept)), float(dropped / solid.sum()))
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from levity._case.regions import Selector
-from levity._mesh.simplex import TaggedMesh, diagonal
+from levity._mesh.simplex import TaggedMesh, diagonal, touching
 from levity._mesh.split import along, crossing_edges, split_edges
 from levity._mesh.topology import corner_pairs, unique_edges
 from levity._system.arrays import Floats, Indices, Mask, as_floats, lengths
@@ -136,7 +136,7 @@ def sticking_out(mesh: TaggedMesh, shape: Selector) -> Mask:
         edges = crossing_edges(mesh.cells, values)
         values[edges[np.arange(len(edges)), abs(values[edges]).argmin(axis=1)]] = 0
         outside |= values > 0
-    return np.asarray(outside[mesh.cells].any(axis=1))
+    return touching(mesh, outside)
 
 
 def crossings(points: Floats, edges: Indices, side: Distance, halvings: int = 42) -> Floats:

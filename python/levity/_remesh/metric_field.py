@@ -1,7 +1,5 @@
 """Metrics in 3D: a length or a tensor for each vertex."""
 
-from functools import cached_property
-
 import numpy as np
 
 from levity import _core
@@ -9,26 +7,15 @@ from levity._mesh.simplex import TaggedMesh, compiled, edge_determinants
 from levity._system.arrays import Floats, Indices, as_floats
 
 
-class MetricField:
+def metric_at(mesh: TaggedMesh, metric: Floats, points: Floats) -> Floats:
     """Lengths are what is interpolated: a tensor itself would spread the finest of them."""
-
-    def __init__(self, mesh: TaggedMesh, given: Floats) -> None:
-        self._mesh, self._given = mesh, given
-
-    @cached_property
-    def _sizes(self) -> Floats:
-        if self._given.ndim == 1:
-            return self._given[:, None]
-        values, axes = np.linalg.eigh(self._given)
-        roots = np.einsum("vik,vjk->vij", axes / np.sqrt(values)[:, None], axes)
-        return as_floats(roots.reshape(len(roots), -1))
-
-    def at(self, points: Floats) -> Floats:
-        found = _core.transfer(compiled(self._mesh), self._sizes, points)
-        if self._given.ndim == 1:
-            return as_floats(found[:, 0])
-        inverses = np.linalg.inv(found.reshape(-1, 3, 3))
-        return as_floats(np.einsum("vki,vkj->vij", inverses, inverses))
+    if metric.ndim == 1:
+        return as_floats(_core.transfer(compiled(mesh), metric[:, None], points)[:, 0])
+    values, axes = np.linalg.eigh(metric)
+    sizes = np.einsum("vik,vjk->vij", axes / np.sqrt(values)[:, None], axes)
+    found = _core.transfer(compiled(mesh), as_floats(sizes.reshape(len(sizes), -1)), points)
+    inverses = np.linalg.inv(found.reshape(-1, 3, 3))
+    return as_floats(np.einsum("vki,vkj->vij", inverses, inverses))
 
 
 def as_tensors(metric: Floats) -> Floats:

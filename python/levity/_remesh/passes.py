@@ -3,6 +3,7 @@
 The pieces follow from the mesh and the metric alone, so the result does not depend on the cores.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -68,8 +69,10 @@ def _after_pass(draft: Draft, options: Options, per_density: float, most_work: f
     is_seam = len(cells) < len(mesh.cells)
     expected = per_density * _weights(draft, cells)
     work = 1 + expected
-    most_work = min(most_work, max(work.sum() / 1.99, TUNING[3].least_piece_work))
-    groups = halved(mesh, cells, work, most_work)
+    halvings = max(math.ceil(math.log2(work.sum() / most_work)), 0)
+    if work.sum() > TUNING[3].least_piece_work:
+        halvings = max(halvings, 1)
+    groups = halved(mesh, cells, work, halvings)
     pieces = cut_out(draft, [cells[group] for group in groups])
     works = [
         partial(remade, piece, replace(options, cells=1 + expected[group].sum()), is_seam)

@@ -1,6 +1,5 @@
 """Cutting a 3D mesh into pieces, and putting remade ones back in."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -44,11 +43,11 @@ class Place:
     anchors: Indices
 
 
-def halved(mesh: Mesh, cells: Indices, work: Floats, most: float) -> list[Indices]:
-    """Places in that list of cells: it is cut across its longest extent, down to `most` work."""
+def halved(mesh: Mesh, cells: Indices, work: Floats, times: int) -> list[Indices]:
+    """Places in that list of cells. Each cut halves the work, across the longest extent."""
     centres = reduce(np.add, (mesh.points.T[:, corner] for corner in mesh.cells[cells].T))
     pieces = [np.arange(len(cells))]
-    for _ in range(math.ceil(math.log2(work.sum() / most))):
+    for _ in range(times):
         halves = []
         for piece in pieces:
             own = centres.take(piece, axis=1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from levity import _core
-from levity._mesh.simplex import TaggedMesh, compiled
+from levity._mesh.simplex import TaggedMesh, compiled, vertex_mask
 from levity._remesh.calls import Options
 from levity._remesh.metric_field import as_tensors
 from levity._remesh.tuning import TUNING
@@ -42,8 +42,7 @@ def polished(
         cells,
     )
     new = TaggedMesh(*arrays, mesh.anchors, mesh.reference)
-    on_slivers = np.zeros(len(new.points), bool)
-    on_slivers[new.cells[qualities < TUNING[3].sliver]] = True
+    on_slivers = vertex_mask(new, new.cells[qualities < TUNING[3].sliver])
     order = new.locality_order()
     own = tensors[order] if metric.ndim == 3 else 1 / np.sqrt(tensors[order, 0, 0])
     return Polished(new.renumbered(order), as_floats(own), on_slivers[order])

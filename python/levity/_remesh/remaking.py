@@ -8,7 +8,7 @@ from levity._mesh.features import corners_and_ridges
 from levity._mesh.simplex import TaggedMesh, boundary_facets
 from levity._mesh.topology import find_rows, unique_edges
 from levity._remesh.calls import Options, retagged, run_mmg, successor
-from levity._remesh.metric_field import MetricField
+from levity._remesh.metric_field import metric_at
 from levity._remesh.pieces import Piece, Remade
 from levity._remesh.polishing import polished
 from levity._remesh.tuning import TUNING
@@ -28,7 +28,7 @@ def remade(piece: Piece, options: Options, is_seam: bool) -> Remade:
     features = _features(mesh, frozen_ref, options.crease_degrees)
     arrays = run_mmg(mesh, metric, features, options, frozen_ref, is_seam)
     draft = successor(mesh, arrays)
-    metric = MetricField(mesh, metric).at(draft.points)
+    metric = metric_at(mesh, metric, draft.points)
     shortest = tuning.shortest_in_part if options.is_last else tuning.shortest
     new, metric, on_slivers = polished(draft, metric, options, shortest, frozen_ref)
     before, after = (_frozen_by_anchors(own, frozen_ref) for own in (first, new))

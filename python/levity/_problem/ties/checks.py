@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from levity._mesh.simplex import TaggedMesh, vertex_mask
+from levity._mesh.simplex import TaggedMesh, touching, vertex_mask
 from levity._mesh.topology import row_labels
 from levity._problem.ties.contact import SAG_MARGIN, Contact
 from levity._problem.ties.faults import tangled
@@ -19,7 +19,7 @@ def check_cells(mesh: TaggedMesh, changed: Mask, worst_given: float) -> None:
 
     A facet stands for the cell outside it.
     """
-    cells = mesh.cells[changed[mesh.cells].any(axis=1)]
+    cells = mesh.cells[touching(mesh, changed)]
     shapes = qualities(mesh.points[cells])
     if shapes.min() <= _FLAT * worst_given:
         raise tangled(mesh.points[cells[shapes.argmin()]])

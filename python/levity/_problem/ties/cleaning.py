@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from levity._mesh.simplex import TaggedMesh
+from levity._mesh.simplex import TaggedMesh, touching
 from levity._problem.ties.quality import qualities
 from levity._problem.ties.surface import least_of_each
 from levity._problem.ties.walls import Walls, has_distinct_corners, incident
@@ -25,7 +25,7 @@ def cleaned(mesh: TaggedMesh, loose: Mask, spare: Mask, good: Floats) -> TaggedM
     """
     if not loose.any():
         return mesh
-    near, outer = loose[mesh.cells].any(axis=1), loose[mesh.facets].any(axis=1)
+    near, outer = touching(mesh, loose), loose[mesh.facets].any(axis=1)
     cells, refs = mesh.cells[near], mesh.cell_refs[near]
     walls = Walls.of(cells, refs, mesh.facets[outer], mesh.facet_refs[outer])
     region = _Region(mesh.points.copy(), cells, refs, walls, spare, good)

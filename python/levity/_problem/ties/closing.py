@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from levity._mesh.simplex import TaggedMesh, vertex_mask
+from levity._mesh.simplex import TaggedMesh, touching, vertex_mask
 from levity._mesh.split import along, split_edges
 from levity._mesh.topology import corner_pairs, find_rows, row_labels
 from levity._problem.ties.contact import SAG_MARGIN, Contact
@@ -166,7 +166,7 @@ def _with_room(mesh: TaggedMesh, points: Floats, pinned: Mask) -> Floats:
     """Where the moves would crush a cell, its other corners are carried along."""
     moves = wanted = points - mesh.points
     for _ in range(_CARRYING_ROUNDS):
-        cells = mesh.cells[(lengths(moves) > 0)[mesh.cells].any(axis=1)]
+        cells = mesh.cells[touching(mesh, lengths(moves) > 0)]
         before, after = (signed_volumes(at[cells]) for at in (mesh.points, mesh.points + moves))
         crushed = cells[after < _LEAST_VOLUME * before]
         if not (vertex_mask(mesh, crushed) & ~pinned).any():
