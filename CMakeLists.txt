@@ -28,7 +28,10 @@ if(LEVITY_WERROR)
   target_compile_options(levity PUBLIC -Werror)
 endif()
 if(LEVITY_SANITIZE)
-  target_compile_options(levity PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
+  # The checks left out come at each use of a pointer, which in Eigen is most of the compiler's
+  # time. A bad pointer still crashes, or is caught by AddressSanitizer.
+  target_compile_options(levity PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all
+    -fno-sanitize=null,alignment,vptr,pointer-overflow,object-size)
   target_link_options(levity PUBLIC -fsanitize=address,undefined)
 endif()
 

@@ -1,12 +1,7 @@
 include(${PROJECT_SOURCE_DIR}/cmake/GoogleTest.cmake)
 
-foreach(folder mesh fem linalg metric remesh)
-  add_executable(test_${folder} test_${folder}.cpp)
-  target_link_libraries(test_${folder} PRIVATE levity levity_gtest)
-  add_test(NAME ${folder} COMMAND test_${folder})
-endforeach()
-
-# Under the sanitizers, optimizing these takes longer than it saves.
-foreach(folder mesh fem remesh)
-  target_compile_options(test_${folder} PRIVATE -O0)
-endforeach()
+add_executable(levity_tests test_mesh.cpp test_fem.cpp test_linalg.cpp test_metric.cpp test_remesh.cpp)
+target_link_libraries(levity_tests PRIVATE levity levity_gtest)
+# Every file would instantiate much the same of Eigen, which is most of its time.
+set_target_properties(levity_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+add_test(NAME cpp COMMAND levity_tests)

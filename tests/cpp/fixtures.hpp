@@ -4,9 +4,12 @@
 
 #include <random>
 
+#include "fem/materials.hpp"
 #include "mesh/mesh.hpp"
 
 namespace levity {
+
+constexpr Lame kLame{0.6, 0.4};
 
 // Runs a test's body, which is generic in Dim, for triangles and for tetrahedra.
 #define TEST_IN_2D_AND_3D(suite, name) \

@@ -9,8 +9,6 @@
 
 namespace levity {
 
-constexpr Lame kLame{0.6, 0.4};
-
 template <int Dim>
 Tensor<Dim> distortion() {
   return Tensor<3>{{0.3, -0.2, 0.5}, {0.7, 0.1, 0.4}, {-0.6, 0.9, -0.8}}.topLeftCorner<Dim, Dim>();

@@ -7,8 +7,6 @@
 
 namespace levity {
 
-constexpr Lame kLame{0.6, 0.4};
-
 // A clamped box with a soft ball inside, under its own weight.
 template <int Dim>
 Solution solve_box(int n, SolverKind kind, const SolveOptions& options = {.tolerance = 1e-12},

@@ -7,7 +7,7 @@
 
 namespace levity {
 
-TEST_IN_2D_AND_3D(Transfer, IsExactOnLinearFields) {
+TEST_IN_2D_AND_3D(Transfer, KeepsLinearFields) {
   const auto from = unit_box<Dim>(5);
   const auto to = unit_box<Dim>(7);
   const auto linear = [](const auto& x) { return 2 + slope<Dim>().dot(x); };
