@@ -6,7 +6,7 @@ from PIL import Image
 
 import levity
 import paper_pictures as pictures
-from levity._draw.canvas import tiled
+from levity._draw.canvas import CAPTION_HEIGHT, tiled
 
 RESULTS = Path(__file__).parent / "results"
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -37,7 +37,7 @@ if __name__ == "__main__":
     # These two come from `python bench/paper.py cantilever bracket`.
     folders = (RESULTS / "paper/bracket/levity", RESULTS / "paper/cantilever/graded")
     shown = [Image.open(folder / "design.png") for folder in folders]
-    shown = [image.crop((0, 0, image.width, image.height - 44)) for image in shown]
+    shown = [image.crop((0, 0, image.width, image.height - CAPTION_HEIGHT)) for image in shown]
     shown[0] = shown[0].crop((0, 0, shown[0].width // 2, shown[0].height))
     shown[1].thumbnail(shown[0].size)
     save(tiled(shown, 2), "front")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import levity
-from levity._draw.canvas import PART, VOID, captioned, tiled
+from levity._draw.canvas import CAPTION_HEIGHT, PART, VOID, captioned, tiled
 from levity._draw.shaded import ABOVE, Shell, View
 from levity._mesh.simplex import TaggedMesh, facet_cells
 
@@ -16,7 +16,7 @@ def designs(results: dict[str, levity.Result], columns: int, width: int = 640) -
     images = []
     for name, result in results.items():
         image = Image.open(f"{result.folder}/design.png")
-        image = image.crop((0, 0, image.width, image.height - 44))  # its own caption
+        image = image.crop((0, 0, image.width, image.height - CAPTION_HEIGHT))
         image.thumbnail((width, width))
         images.append(captioned(image, name))
     return tiled(images, min(columns, len(images)))

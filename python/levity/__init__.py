@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from levity._run.analysis import Analysis
     from levity._run.api import analyze, optimize, resume
     from levity._run.result import Result
+    from levity._study.api import study
+    from levity._study.result import Study, Variant
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,11 +29,14 @@ __all__ = [
     "Mesh",
     "Result",
     "Step",
+    "Study",
+    "Variant",
     "analyze",
     "example",
     "load_case",
     "optimize",
     "resume",
+    "study",
 ]
 
 # Imported on first use, so that the command line can set up threads before NumPy loads.
@@ -41,11 +46,14 @@ _HOMES = {
     "Mesh": "_mesh.simplex",
     "Result": "_run.result",
     "Step": "_optimize.state",
+    "Study": "_study.result",
+    "Variant": "_study.result",
     "analyze": "_run.api",
     "example": "_case.examples",
     "load_case": "_case.files",
     "optimize": "_run.api",
     "resume": "_run.api",
+    "study": "_study.api",
 }
 
 

@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import meshio
+from distributed import Client
 
 import levity
 
@@ -44,6 +45,11 @@ changes = {"limits": limits, "domain.cells": 2000, "optimize.max_steps": 3, "out
 assert levity.optimize(levity.example("l-bracket").with_changes(changes)).verified["limits"][1][
     "met"
 ]
+
+with Client(processes=False, host="127.0.0.1", dashboard_address=None) as client:
+    brief = levity.example("short-cantilever").with_changes({"domain.cells": 1000})
+    study = levity.study(brief, {"optimize.max_steps": [3]}, "study", client)
+assert study.variants[0].verified and "Pareto front" in Path("study/study.html").read_text("utf-8")
 
 meshio.write("beam.tec", meshio.Mesh(result.mesh.points, [("triangle", result.mesh.cells)]))
 assert abs(volume("beam.tec") / (160 * 128) - 1) < 1e-9

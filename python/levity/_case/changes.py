@@ -21,10 +21,19 @@ def changed_tables(case: BaseModel, changes: Mapping[str, Any]) -> dict[str, Any
         for part in path:
             slot = _slot(table, part, key)
             table = table[slot] if isinstance(table, list) else table.setdefault(slot, {})
-        table[_slot(table, last, key)] = value
+        table[_slot(table, last, key)] = _copied(value)
         if key.lower() in _ALTERNATIVES:
             table.pop(_ALTERNATIVES[key.lower()], None)
     return tables
+
+
+def _copied(value: Any) -> Any:
+    """A later change may reach into it, and must leave the caller's own as it is."""
+    if isinstance(value, BaseModel):
+        return _as_tables(value)
+    if isinstance(value, Mapping):
+        return {key: _copied(item) for key, item in value.items()}
+    return [_copied(item) for item in value] if isinstance(value, list) else value
 
 
 def _slot(table: Any, part: str, key: str) -> Any:

@@ -54,17 +54,43 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def parse_assignments(assignments: list[str]) -> dict[str, Any]:
-    """A value is read as TOML, or else as plain text."""
-    changes: dict[str, Any] = {}
+    """Those of --set."""
+    usage = "--set takes KEY=VALUE, such as optimize.tau=2"
+    return {key: _value(text) for key, text in (_split(one, usage) for one in assignments)}
+
+
+def parse_lists(assignments: list[str]) -> dict[str, list[Any]]:
+    """Those of --vary. A shell takes the quotes off the words in a list, so they may be bare."""
+    lists: dict[str, list[Any]] = {}
+    usage = "--vary takes KEY=[VALUE, ...], such as optimize.volume_fraction=[0.2,0.3]"
     for assignment in assignments:
-        key, equals, text = assignment.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f"--set takes KEY=VALUE, such as optimize.tau=2, not {assignment!r}")
+        key, text = _split(assignment, usage)
+        if key in lists:
+            raise InputError(f"{key}: it is varied twice. Put all its values into one list.")
+        if not text.startswith("[") or not text.endswith("]"):
+            raise InputError(f"{usage}, not {assignment[:200]!r}. Put quotes round any spaces.")
         try:
-            changes[key.strip()] = parse_toml(f"value = {text}")["value"]
-        except InputError:
-            changes[key.strip()] = text.strip()
-    return changes
+            lists[key] = parse_toml(f"value = {text}")["value"]
+        except InputError as error:
+            if re.search(r"""[][{}"'“”‘’„;]""", text[1:-1]):
+                raise InputError(f"--vary {key}: {error}") from None
+            lists[key] = [_value(word.strip()) for word in text[1:-1].split(",") if word.strip()]
+    return lists
+
+
+def _split(assignment: str, usage: str) -> tuple[str, str]:
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{usage}, not {assignment!r}")
+    return key.strip(), text.strip()
+
+
+def _value(text: str) -> Any:
+    """It is read as TOML, or else as plain text."""
+    try:
+        return parse_toml(f"value = {text}")["value"]
+    except InputError:
+        return text
 
 
 def _read(path: Path) -> str:

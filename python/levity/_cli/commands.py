@@ -26,6 +26,10 @@ CaseName = Annotated[
 ]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the folder's results.")]
 Unit = Annotated[str | None, typer.Option(help="For a CAD file. Default: mm.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers share the work."),
+]
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder.")]
 
 
@@ -54,11 +58,39 @@ def run(
     threads: Threads = None,
     quiet: Quiet = False,
     overwrite: Overwrite = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Optimize a case."""
     from levity._cli import running
 
-    raise typer.Exit(running.run(case, out, changes or [], threads, quiet, overwrite))
+    raise typer.Exit(running.run(case, out, changes or [], threads, quiet, overwrite, scheduler))
+
+
+@app.command()
+def study(
+    case: CaseName,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=[VALUES]",
+            help="A key and its values, such as optimize.volume_fraction=[0.2,0.3]. Repeat it.",
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Default: NAME-study, or the one that holds this study."),
+    ] = None,
+    changes: Changes = None,
+    scheduler: Scheduler = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Optimize every combination of some keys' values, and compare the parts on one page."""
+    from levity._cli import studying
+
+    options = scheduler, threads, quiet, overwrite
+    raise typer.Exit(studying.study(case, vary, out, changes or [], *options))
 
 
 @app.command()
@@ -92,12 +124,16 @@ def init(
 
 @app.command()
 def resume(
-    folder: RunFolder, changes: Changes = None, threads: Threads = None, quiet: Quiet = False
+    folder: RunFolder,
+    changes: Changes = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Go on from a run's last checkpoint."""
     from levity._cli import running
 
-    raise typer.Exit(running.resume(folder, changes or [], threads, quiet))
+    raise typer.Exit(running.resume(folder, changes or [], threads, quiet, scheduler))
 
 
 @app.command()

@@ -3,7 +3,8 @@
 import shlex
 import sys
 from collections.abc import Callable
-from itertools import count
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 
 from levity._case.examples import case_or_example
@@ -12,13 +13,14 @@ from levity._case.model import Case
 from levity._cli.progress import progress
 from levity._cli.signals import status_for
 from levity._cli.terminal import columns, printable
+from levity._cluster.workers import connected
 from levity._output.figures import optimizer_figures, verified_figures
 from levity._output.workshop import WORKSHOP_FILES
 from levity._run.analysis import analyze_case
 from levity._run.driver import resume_folder, run_case
-from levity._run.folder import CHECKPOINT
+from levity._run.folder import CHECKPOINT, fresh_folder
 from levity._run.result import Result
-from levity._run.session import Watcher
+from levity._run.session import Watcher, remeshing_on
 
 
 def run(
@@ -28,12 +30,13 @@ def run(
     threads: int | None,
     quiet: bool,
     overwrite: bool,
+    scheduler: str | None,
 ) -> int:
-    case = _case(name, changes)
-    folder = out or _default_folder(f"{Path(name).stem}-run", overwrite)
-    return _attend(
-        lambda watcher: run_case(case, folder, overwrite, threads, watcher), folder, quiet
-    )
+    case = changed_case(name, changes)
+    with _folder(out, f"{Path(name).stem}-run", overwrite) as folder:
+        return _attend(
+            partial(run_case, case, folder, overwrite, threads), folder, quiet, scheduler
+        )
 
 
 def analyze(
@@ -44,9 +47,9 @@ def analyze(
     quiet: bool,
     overwrite: bool,
 ) -> None:
-    case = _case(name, changes)
-    folder = out or _default_folder(f"{Path(name).stem}-analysis", overwrite)
-    with progress(quiet) as watcher:
+    case = changed_case(name, changes)
+    stem = f"{Path(name).stem}-analysis"
+    with _folder(out, stem, overwrite) as folder, progress(quiet) as watcher:
         analysis = analyze_case(case, folder, overwrite, threads, watcher)
     if not quiet:
         figures = verified_figures(analysis.summary)
@@ -54,9 +57,11 @@ def analyze(
         print(f"\n{columns(figures.items())}")
 
 
-def resume(folder: Path, changes: list[str], threads: int | None, quiet: bool) -> int:
+def resume(
+    folder: Path, changes: list[str], threads: int | None, quiet: bool, scheduler: str | None
+) -> int:
     wanted = parse_assignments(changes)
-    return _attend(lambda watcher: resume_folder(folder, wanted, threads, watcher), folder, quiet)
+    return _attend(partial(resume_folder, folder, wanted, threads), folder, quiet, scheduler)
 
 
 def verify(folder: Path, threads: int | None, quiet: bool) -> int:
@@ -66,21 +71,28 @@ def verify(folder: Path, threads: int | None, quiet: bool) -> int:
     return _attend(work, folder, quiet, needs_verified=True)
 
 
-def _case(name: str, changes: list[str]) -> Case:
+def changed_case(name: str, changes: list[str]) -> Case:
     case = case_or_example(name)
     return case.with_changes(parse_assignments(changes)) if changes else case
 
 
-def _default_folder(stem: str, overwrite: bool) -> Path:
-    names = (Path(stem if n == 1 else f"{stem}-{n}") for n in count(1))
-    return next(name for name in names if overwrite or not name.exists())
+def _folder(out: Path | None, stem: str, overwrite: bool) -> AbstractContextManager[Path]:
+    return nullcontext(out or Path(stem)) if out or overwrite else fresh_folder(stem)
 
 
 def _attend(
-    work: Callable[[Watcher], Result], folder: Path, quiet: bool, needs_verified: bool = False
+    work: Callable[[Watcher], Result],
+    folder: Path,
+    quiet: bool,
+    scheduler: str | None = None,
+    needs_verified: bool = False,
 ) -> int:
     try:
-        with progress(quiet) as watcher:
+        with (
+            connected(scheduler) as client,
+            progress(quiet) as watcher,
+            remeshing_on(client, watcher),
+        ):
             result = work(watcher)
     except KeyboardInterrupt as stop:
         path = shlex.quote(f"./{folder}" if str(folder).startswith("-") else str(folder))

@@ -17,6 +17,7 @@ KEPT: Colour = (90, 175, 120)
 VOID: Colour = (225, 225, 225)
 
 OVERSAMPLING = 2
+CAPTION_HEIGHT = 44
 
 
 def font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
@@ -38,7 +39,7 @@ def captioned(
 ) -> Image.Image:
     face, legend = font(20), legend or {}
     needed = face.getlength(text) + sum(face.getlength(name) + 50 for name in legend) + 48
-    sheet = Image.new("RGB", (max(image.width, int(needed)), image.height + 44), PAPER)
+    sheet = Image.new("RGB", (max(image.width, int(needed)), image.height + CAPTION_HEIGHT), PAPER)
     sheet.paste(image, ((sheet.width - image.width) // 2, 0))
     pen, x, y = ImageDraw.Draw(sheet), 24 + face.getlength(text), image.height + 6
     pen.text((24, y), text, INK, face)

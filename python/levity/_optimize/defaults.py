@@ -37,7 +37,7 @@ def resolve(
     """`expected` is a guess at the volume fraction that the limits will take, if there are any."""
     dimension, given = problem.dimension, dict(case.optimize) | dict(case.adapt) | dict(case.output)
     own_compliance = solid_work / problem.copies
-    budget = case.adapt.cells or max(_DEFAULTS[dimension].budget, first_cells // 2)
+    budget = cell_budget(case, dimension, first_cells)
     fraction = case.optimize.volume_fraction or expected or 1
     too_coarse = not case.domain.cells and first_cells < _least_cells(dimension, budget, fraction)
     if case.optimize.volume_fraction is None and not case.domain.cells:
@@ -63,6 +63,10 @@ def resolve(
     }
     missing = {key: value for key, value in defaults.items() if given.get(key) is None}
     return Settings.from_keys(given | missing | {"modes": mode_count(case)})
+
+
+def cell_budget(case: Case, dimension: int, first_cells: int) -> int:
+    return case.adapt.cells or max(_DEFAULTS[dimension].budget, first_cells // 2)
 
 
 def mode_count(case: Case) -> int:

@@ -11,7 +11,7 @@ from levity._case.settings import Settings
 from levity._design.layout import Outline
 from levity._design.method import Method
 from levity._mesh.simplex import KEPT_VOID, TaggedMesh
-from levity._mesh.source import ProgressListener, no_progress
+from levity._mesh.source import ProgressListener, SourceMesh, no_progress
 from levity._optimize.defaults import check_room, resolve
 from levity._optimize.limits.optimizer import LimitOptimizer
 from levity._optimize.limits.start import (
@@ -65,10 +65,15 @@ def optimizer_for(problem: Problem, settings: Settings, clock: Clock) -> Optimiz
     return (LimitOptimizer if problem.limits else Optimizer)(problem, settings, clock)
 
 
-def start_run(case: Case, clock: Clock, progress: ProgressListener = no_progress) -> Run:
+def start_run(
+    case: Case,
+    clock: Clock,
+    progress: ProgressListener = no_progress,
+    source: SourceMesh | None = None,
+) -> Run:
     require_goal(case)
     with clock.phase("setup"):
-        problem, mesh = build_problem(case, progress=progress)
+        problem, mesh = build_problem(case, progress=progress, source=source)
         check_room(case, problem)
         phi = _first_level_set(case, mesh)
         if case.optimize.volume_fraction is None:

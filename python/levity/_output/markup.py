@@ -3,6 +3,9 @@
 import base64
 from collections.abc import Iterable, Sequence
 from html import escape
+from pathlib import Path
+
+PAGE_STYLE = Path(__file__).with_name("page.css")
 
 
 def table(rows: Iterable[Sequence[str]], head: Sequence[str] = ()) -> str:

@@ -71,7 +71,7 @@ def body_fitted(
     A mesh that `will_follow` a finished skin gets back what its chords cut off.
     """
     allowed = _VOLUME_CHANGE * (2 if will_follow else 1)
-    volume, cells = cut.volumes.sum(), _wanted_cells(cut.dimension, design_cells)
+    volume, cells = cut.volumes.sum(), wanted_cells(cut.dimension, design_cells)
     hausdorff = looseness * _hausdorff(cut, design_cells)
     sizes = sizes_near_patches(problem, cut, size_for(cut, cells))
     for closer in (1, 4):
@@ -111,7 +111,7 @@ def fitted_to_skin(
         if not failures and not (second := fitted(draft))[1]:
             return second
     mesh, failures = fitted(cut)
-    excess = len(mesh.cells) / _wanted_cells(mesh.dimension, design_cells)
+    excess = len(mesh.cells) / wanted_cells(mesh.dimension, design_cells)
     if excess < _LUMPY_CELLS or (mesh.facet_refs == CUT_SURFACE).mean() < _LUMPY_FACETS:
         return mesh, failures
     # The lumps are gone now, and the solve saves what a second mesh costs.
@@ -122,7 +122,7 @@ def fitted_to_skin(
 def _is_lumpy(cut: TaggedMesh, skin: TaggedMesh, design_cells: int) -> bool:
     """Whether the raw surface strays far from the finished one, in lumps smaller than the cells."""
     facets = cut.facets[cut.facet_refs == CUT_SURFACE]
-    if len(facets) < _MANY_FACETS * _wanted_cells(cut.dimension, design_cells):
+    if len(facets) < _MANY_FACETS * wanted_cells(cut.dimension, design_cells):
         return False
     sample = facets[::_SAMPLING]
     areas = facet_areas(cut.points, sample)
@@ -131,12 +131,12 @@ def _is_lumpy(cut: TaggedMesh, skin: TaggedMesh, design_cells: int) -> bool:
 
 
 def _hausdorff(part: TaggedMesh, design_cells: int) -> float:
-    cells = _wanted_cells(part.dimension, design_cells)
+    cells = wanted_cells(part.dimension, design_cells)
     size = regular_size(part.volumes.sum(), cells, part.dimension)
     return _FINENESS[part.dimension].hausdorff * size
 
 
-def _wanted_cells(dimension: int, design_cells: int) -> float:
+def wanted_cells(dimension: int, design_cells: int) -> float:
     fineness = _FINENESS[dimension]
     return float(
         np.clip(fineness.cell_share * design_cells, fineness.least_cells, fineness.most_cells)

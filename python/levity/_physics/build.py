@@ -32,9 +32,13 @@ _UNCOVERED = 0.99
 
 
 def build_problem(
-    case: Case, *, resize: bool = True, progress: ProgressListener = no_progress
+    case: Case,
+    *,
+    resize: bool = True,
+    progress: ProgressListener = no_progress,
+    source: SourceMesh | None = None,
 ) -> tuple[Problem, TaggedMesh]:
-    source = load_domain(case, progress)
+    source = load_domain(case, progress, source)
     mesh = TaggedMesh.plain(source.points, source.cells)
     setup = _setup(case, source, mesh)
     mesh, patches = tag(mesh, setup, source.curved_edges)

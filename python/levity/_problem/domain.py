@@ -1,6 +1,7 @@
 """The domain's first mesh, from a box, a file or arrays."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,33 +32,49 @@ def thin_refinement(volume_fraction: float) -> float:
     return min(max(1, _THIN_FRACTION / volume_fraction), _MOST_REFINEMENT)
 
 
-def load_domain(case: Case, progress: ProgressListener) -> SourceMesh:
-    domain = case.domain
-    if domain.box is not None:
-        return _mesh_box(case, np.sort(as_floats(domain.box), axis=0))
-    if domain.cells is not None:
-        require_room(
-            domain.cells, 2 if case.material and case.material.plane else 3, "domain.cells", _FEWER
-        )
-    if domain.file is not None:
-        source = _readers.read_domain(Path(domain.file), domain.cells, _length_unit(case), progress)
-    elif isinstance(domain.mesh, tuple | list) and len(domain.mesh) == 2:
-        source = _readers.from_arrays(*domain.mesh)
-    elif hasattr(domain.mesh, "cells_dict"):
-        source = _readers.from_meshio(domain.mesh)
-    elif hasattr(domain.mesh, "points") and hasattr(domain.mesh, "cells"):
-        source = _readers.from_arrays(domain.mesh.points, domain.mesh.cells)
-    else:
-        raise InputError("domain.mesh: must be (points, cells), a levity.Mesh or a meshio mesh")
+def load_domain(case: Case, progress: ProgressListener, source: SourceMesh | None) -> SourceMesh:
+    """`source` is what `read_source` gave for the case, if it has been asked already."""
+    source = source or read_source(case, progress)
+    if source is None:
+        return _mesh_box(case, np.sort(as_floats(case.domain.box), axis=0))
     check_dimension(case, source.points.shape[1])
     require_room(len(source.cells), source.points.shape[1], "domain", "Use a coarser mesh.")
     return source
 
 
+def read_source(case: Case, progress: ProgressListener) -> SourceMesh | None:
+    """None for a box, whose mesh follows the rest of the case."""
+    domain = case.domain
+    if domain.box is not None:
+        return None
+    if domain.cells is not None:
+        require_room(
+            domain.cells, 2 if case.material and case.material.plane else 3, "domain.cells", _FEWER
+        )
+    if domain.file is not None:
+        return _readers.read_domain(Path(domain.file), domain.cells, _length_unit(case), progress)
+    if isinstance(domain.mesh, tuple | list) and len(domain.mesh) == 2:
+        return _readers.from_arrays(*domain.mesh)
+    if hasattr(domain.mesh, "cells_dict"):
+        return _readers.from_meshio(domain.mesh)
+    if hasattr(domain.mesh, "points") and hasattr(domain.mesh, "cells"):
+        return _readers.from_arrays(domain.mesh.points, domain.mesh.cells)
+    raise InputError("domain.mesh: must be (points, cells), a levity.Mesh or a meshio mesh")
+
+
+def source_key(case: Case) -> Hashable:
+    """Cases with the same key have the same source."""
+    domain = case.domain
+    return domain.file, id(domain.mesh), _is_model(case) and domain.cells, _length_unit(case)
+
+
+def _is_model(case: Case) -> bool:
+    return Path(case.domain.file or "").suffix.lower() in CAD_FORMATS
+
+
 def _length_unit(case: Case) -> str | None:
     """That in which a CAD model is to be read."""
-    is_model = Path(case.domain.file or "").suffix.lower() in CAD_FORMATS
-    if case.domain.unit is None and case.units and is_model:
+    if case.domain.unit is None and case.units and _is_model(case):
         return UNIT_SYSTEMS[case.units].length
     return case.domain.unit
 

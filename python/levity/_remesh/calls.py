@@ -11,6 +11,7 @@ from levity._mesh.simplex import Mesh, TaggedMesh, boundary_facets, compiled, di
 from levity._mesh.topology import find_rows
 from levity._remesh.tuning import TUNING
 from levity._system.arrays import Floats, Indices, as_indices, lengths
+from levity._system.children.elsewhere import done_elsewhere
 from levity._system.children.forked import ChildFailure, run_in_children
 from levity._system.errors import LevityError
 
@@ -73,11 +74,23 @@ def in_children(
     works: Sequence[Callable[[], T]], dimension: int, cells: float
 ) -> list[T | RemeshError]:
     """As many run at once as there are threads. `cells` is the most that one of them handles."""
-    seconds = TUNING[dimension].base_seconds + cells * TUNING[dimension].seconds_per_cell
+    seconds = _allowed_seconds(dimension, cells)
     return [
         RemeshError(f"Mmg {outcome}") if isinstance(outcome, ChildFailure) else outcome
         for outcome in run_in_children(works, seconds, _core.thread_count())
     ]
+
+
+def wherever_free(works: Sequence[Callable[[], T]], cells: float) -> list[T | RemeshError]:
+    """The same in 3D, for works that pickle: a cluster's workers get them, if the run has any."""
+    outcomes: dict[int, T | RemeshError] = {**done_elsewhere(works, _allowed_seconds(3, cells))}
+    left = [number for number in range(len(works)) if number not in outcomes]
+    outcomes.update(zip(left, in_children([works[n] for n in left], 3, cells), strict=True))
+    return [outcomes[number] for number in range(len(works))]
+
+
+def _allowed_seconds(dimension: int, cells: float) -> float:
+    return TUNING[dimension].base_seconds + cells * TUNING[dimension].seconds_per_cell
 
 
 def in_a_child(work: Callable[[], T], mesh: Mesh, cells: float) -> T:

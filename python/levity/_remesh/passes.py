@@ -17,7 +17,7 @@ from levity._mesh.simplex import (
     touching,
     vertex_mask,
 )
-from levity._remesh.calls import Options, RemeshError, in_children, with_own_boundary
+from levity._remesh.calls import Options, RemeshError, wherever_free, with_own_boundary
 from levity._remesh.metric_field import densities, lengths_in
 from levity._remesh.pieces import Draft, Remade, cut_out, halved, rejoined
 from levity._remesh.remaking import remade
@@ -78,7 +78,7 @@ def _after_pass(draft: Draft, options: Options, per_density: float, most_work: f
         partial(remade, piece, replace(options, cells=1 + expected[group].sum()), is_seam)
         for (piece, _), group in zip(pieces, groups, strict=True)
     ]
-    outcomes = in_children(works, 3, most_work)
+    outcomes = wherever_free(works, most_work)
     parts = [
         (outcome, place)
         for outcome, (_, place) in zip(outcomes, pieces, strict=True)

@@ -12,7 +12,7 @@ from levity._optimize.state import Step
 from levity._run.analysis import Analysis, analyze_case
 from levity._run.driver import resume_folder, run_case
 from levity._run.result import Result
-from levity._run.session import Watcher
+from levity._run.session import Watcher, remeshing_on
 from levity._system.errors import LevityWarning
 
 Callback = Callable[[Step], object]
@@ -23,11 +23,15 @@ class _Caller(Watcher):
         self._callback = callback
 
     def warn(self, text: str) -> None:
-        warnings.warn(text, LevityWarning, stacklevel=_callers_level())
+        warn_caller(text)
 
     def step(self, step: Step) -> None:
         if self._callback:
             self._callback(step)
+
+
+def warn_caller(text: str) -> None:
+    warnings.warn(text, LevityWarning, stacklevel=_callers_level())
 
 
 def _callers_level() -> int:
@@ -45,6 +49,7 @@ def optimize(
     *,
     threads: int | None = None,
     overwrite: bool = False,
+    client: Any = None,
 ) -> Result:
     """Find the lightest part that meets a case's limits, or the stiffest of its volume fraction.
 
@@ -54,6 +59,7 @@ def optimize(
         callback: Gets each `Step`. An exception from it stops the run, with a checkpoint.
         threads: How many to use; all cores by default. The result does not depend on it.
         overwrite: Whether a run that `out` already holds may be replaced.
+        client: A Dask client, whose workers then remesh in 3D. The result does not depend on it.
 
     Returns:
         The result. A missed limit or a broken load path is no exception: check its `status`.
@@ -63,7 +69,8 @@ def optimize(
             limit, or `out` holds a run.
         LevityError: The run failed.
     """
-    return run_case(_checked(case), _path(out), overwrite, threads, _Caller(callback))
+    with remeshing_on(client, caller := _Caller(callback)):
+        return run_case(checked_case(case), _path(out), overwrite, threads, caller)
 
 
 def analyze(
@@ -88,7 +95,7 @@ def analyze(
         InputError: The case or its files are wrong, or `out` holds results.
         LevityError: The problem could not be solved.
     """
-    return analyze_case(_checked(case), _path(out), overwrite, threads, _Caller(None))
+    return analyze_case(checked_case(case), _path(out), overwrite, threads, _Caller(None))
 
 
 def resume(
@@ -97,6 +104,7 @@ def resume(
     callback: Callback | None = None,
     *,
     threads: int | None = None,
+    client: Any = None,
 ) -> Result:
     """Go on from a run's last checkpoint.
 
@@ -105,6 +113,7 @@ def resume(
         changes: New settings by dotted key, such as `{"optimize.max_steps": 900}`.
         callback: Gets each `Step`. An exception from it stops the run, with a checkpoint.
         threads: How many to use; all cores by default. The result does not depend on it.
+        client: A Dask client, whose workers then remesh in 3D. The result does not depend on it.
 
     Returns:
         The result, which also replaces the one in the folder.
@@ -113,10 +122,11 @@ def resume(
         InputError: The folder holds no run that can go on, or a key cannot change.
         LevityError: The run failed.
     """
-    return resume_folder(Path(folder), changes or {}, threads, _Caller(callback))
+    with remeshing_on(client, caller := _Caller(callback)):
+        return resume_folder(Path(folder), changes or {}, threads, caller)
 
 
-def _checked(case: Case) -> Case:
+def checked_case(case: Case) -> Case:
     if not isinstance(case, Case):
         raise TypeError("case must be a levity.Case: see levity.load_case and levity.example")
     return case

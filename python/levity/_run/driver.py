@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from levity._case.model import Case
+from levity._mesh.source import SourceMesh
 from levity._optimize.changes import apply_changes
 from levity._optimize.final_design import conclude
 from levity._optimize.inspection import Inspector
@@ -22,11 +23,17 @@ from levity._system.clock import Clock
 
 
 def run_case(
-    case: Case, out: Path | None, overwrite: bool, threads: int | None, watcher: Watcher
+    case: Case,
+    out: Path | None,
+    overwrite: bool,
+    threads: int | None,
+    watcher: Watcher,
+    source: SourceMesh | None = None,
 ) -> Result:
+    """With the domain's `source`, no file is read."""
     clock = Clock(watcher.phase)
     with thread_count(threads), new_folder(out, overwrite, case.domain.file) as folder:
-        run = start_run(case, clock, watcher.progress)
+        run = start_run(case, clock, watcher.progress, source)
         if folder:  # only now that the case has proved sound
             folder.remove(*folder.run_files())
         watcher.remarks(run.problem)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from levity._system.errors import InputError, LevityError
@@ -25,6 +26,10 @@ _RUN_FILES = (
     *("design.png", "design.stl", "design.svg", "design.dxf", "design.3mf", "design.step"),
     *(f"{SERIES_FOLDER}/mesh-*.h5", f"{SERIES_FOLDER}/step-*.h5"),
 )
+
+
+class InUse(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -135,6 +140,24 @@ def claim(path: Path, create: bool) -> Iterator[Folder]:
         yield Folder(path, descriptor)
 
 
+@contextmanager
+def fresh_folder(stem: str) -> Iterator[Path]:
+    """Makes STEM, or STEM-2 and so on: only one of several commands can. It goes if left empty."""
+    for number in count(1):
+        path = Path(stem if number == 1 else f"{stem}-{number}")
+        try:
+            path.mkdir()
+            break
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise InputError(f"Cannot use {path} as a run's folder: {error.strerror}.") from None
+    try:
+        yield path
+    finally:
+        _remove_if_empty(path)
+
+
 def _lock(descriptor: int, path: Path) -> None:
     pause = 0.05
     for _ in range(round(_LOCK_WAIT_SECONDS / pause)):
@@ -146,7 +169,7 @@ def _lock(descriptor: int, path: Path) -> None:
         except OSError:
             pass  # Some network file systems cannot lock a folder.
         return
-    raise InputError(f"{path} is in use by another run. Wait, or choose another.")
+    raise InUse(f"{path} is in use by another run. Wait, or choose another.")
 
 
 def _unlock(descriptor: int) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from levity import _core
 from levity._optimize.state import Step
@@ -59,6 +60,18 @@ def new_folder(out: Path | None, overwrite: bool, source: str | None) -> Iterato
                 "Choose another folder, resume the run in it, or ask to overwrite."
             )
         yield folder
+
+
+@contextmanager
+def remeshing_on(client: Any, watcher: Watcher) -> Iterator[None]:
+    """On the workers of that Dask client, if there is one."""
+    if client is None:
+        yield
+        return
+    from levity._cluster.pieces import pieces_on
+
+    with pieces_on(client, watcher.warn):
+        yield
 
 
 @contextmanager

@@ -24,11 +24,13 @@ def run_job(
     progress: Callable[[str], None],
     *,
     head_start: float = 0,
-    variables: Mapping[str, str] | None = None,
+    variables: Mapping[str, str | None] | None = None,
+    is_wanted: Callable[[], bool] = lambda: True,
 ) -> _Outcome:
     """Allow the job `cpu_seconds` from each report of progress to the next. Raises JobFailed.
 
-    It may take `head_start` more before its first report. `variables` add to its environment.
+    It may take `head_start` more before its first report. `variables` add to its environment, or
+    with None take from it. It is stopped as soon as it `is_wanted` no longer.
     """
     ours, theirs = Pipe()
     with (
@@ -39,7 +41,8 @@ def run_job(
     ):
         try:
             theirs.close()
-            reply = _converse(job, ours, Watchdog(worker.pid, cpu_seconds, head_start), progress)
+            watchdog = Watchdog(worker.pid, cpu_seconds, head_start)
+            reply = _converse(job, ours, watchdog, progress, is_wanted)
             if reply is None:
                 raise _cause_of_death(worker.wait(), errors)
         except Stalled as stall:
@@ -52,9 +55,10 @@ def run_job(
 
 
 def _start(
-    channel: Connection, errors: IO[bytes], variables: Mapping[str, str]
+    channel: Connection, errors: IO[bytes], variables: Mapping[str, str | None]
 ) -> subprocess.Popen[bytes]:
-    environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1") | dict(variables)
+    wanted = {**os.environ, **dict.fromkeys(_THREAD_LIMITS, "1"), **variables}
+    environment = {name: value for name, value in wanted.items() if value is not None}
     environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(entry) for entry in sys.path)
     # The worker inherits these three files and no other, such as a run folder's lock.
     return subprocess.Popen(
@@ -67,15 +71,20 @@ def _start(
 
 
 def _converse(
-    job: object, channel: Connection, watchdog: Watchdog, progress: Callable[[str], None]
+    job: object,
+    channel: Connection,
+    watchdog: Watchdog,
+    progress: Callable[[str], None],
+    is_wanted: Callable[[], bool],
 ) -> object:
     """Return the job's outcome or its error, or None if the worker died."""
     try:
         channel.send(job)
     except ConnectionError:
         return None
-    while True:
-        watchdog.wait_for_data(channel.fileno())
+    while is_wanted():
+        if not watchdog.has_data(channel.fileno()):
+            continue
         try:
             message = channel.recv()
         except (EOFError, OSError):
@@ -84,6 +93,7 @@ def _converse(
             return message
         watchdog.note_progress()
         progress(message)
+    raise JobStopped("it was called off")
 
 
 def _cause_of_death(status: int, errors: IO[bytes]) -> JobFailed:

@@ -37,10 +37,12 @@ class Watchdog:
         self._used = self._idle = 0.0
         self._used_at_progress = head_start
 
-    def wait_for_data(self, descriptor: int) -> None:
-        """Returns once the child has written to that file, or closed it. Raises Stalled."""
-        while not readable([descriptor]):
-            self.check()
+    def has_data(self, descriptor: int) -> bool:
+        """Whether the child writes to that file, or closes it, in a moment. Raises Stalled."""
+        if readable([descriptor]):
+            return True
+        self.check()
+        return False
 
     def note_progress(self) -> None:
         self.check()
