@@ -36,6 +36,7 @@ def load_domain(case: Case, progress: ProgressListener, source: SourceMesh | Non
     """`source` is what `read_source` gave for the case, if it has been asked already."""
     source = source or read_source(case, progress)
     if source is None:
+        assert case.domain.box
         return _mesh_box(case, np.sort(as_floats(case.domain.box), axis=0))
     check_dimension(case, source.points.shape[1])
     require_room(len(source.cells), source.points.shape[1], "domain", "Use a coarser mesh.")

@@ -68,7 +68,8 @@ def csv_bytes(study: Study) -> bytes:
     figures, front = [figures_of(one) for one in study.variants], set(pareto_front(study))
     names, text = names_in(figures), io.StringIO()
     keys = list(study.variants[0].changes)
-    rows = [["variant", *keys, "status", "folder", *names, "pareto", "reason", "warnings"]]
+    head = ["variant", *keys, "status", "folder", *names, "pareto", "reason", "warnings"]
+    rows: list[list[Any]] = [head]
     for variant, own in zip(study.variants, figures, strict=True):
         rows.append(
             [
