@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import re
-import subprocess
 from xml.etree import ElementTree
 
 import ezdxf
@@ -19,8 +18,9 @@ from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 import levity
-from cases import UNSETTLED, beam, box, calculix_displacements, cli, program
+from cases import UNSETTLED, beam, box, calculix_displacements, cli
 from levity._optimize import inspection
+from levity._output.report import scene_in
 
 ODD_NAME = '</script><b id="odd">&\n*STEP é'
 
@@ -166,33 +166,16 @@ def test_series_is_readable_during_a_run_and_goes_on_after_a_resume(tmp_path):
     assert [time for time, *_ in frames(tmp_path)] == [1, 10, 20, 27, 30, 40]
 
 
-PROBE = """<script>
-const pixels = () => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-const first = pixels(), differs = () => pixels().some((value, i) => value !== first[i]);
-canvas.dispatchEvent(new PointerEvent("pointerdown"));
-dispatchEvent(new PointerEvent("pointermove", { movementX: 60 }));
-dispatchEvent(new PointerEvent("pointerup"));
-draw();
-document.title = JSON.stringify({
-  covered: first.filter((value, i) => i % 4 === 3 && value).length / (first.length / 4),
-  turns: differs(), choices: chooser.length, injected: !!document.getElementById("odd"),
-});
-</script></body>"""
-
-
-@pytest.mark.parametrize(("run", "choices"), [("flat", 5), ("solid", 3)])
-def test_report_draws_a_part_that_turns(run, choices, request, tmp_path):
-    chromium = program("chromium", "chromium")
-    page = (request.getfixturevalue(run).folder / "report.html").read_text()
-    assert not re.search(r"https?:|src=|href=", page)
-    (tmp_path / "report.html").write_text(page.replace("</body>", PROBE))
-    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
-    flags += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}", "--dump-dom"]
-    command = [chromium, *flags, (tmp_path / "report.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    probe = json.loads(re.search("<title>(.*?)</title>", dom)[1])
-    assert 0.1 < probe.pop("covered") < 0.8
-    assert probe == {"turns": True, "choices": choices, "injected": False}
+@pytest.mark.parametrize(
+    ("run", "cases"), [("flat", ["default", ODD_NAME]), ("solid", ["default"])]
+)
+def test_the_report_has_each_field_and_its_plots(run, cases, request):
+    page = (request.getfixturevalue(run).folder / "report.html").read_text("utf-8")
+    scene = json.loads(scene_in(page))
+    assert [field["case"] for field in scene["fields"]] == np.repeat(cases, 2).tolist()
+    assert {mark["symbol"] for mark in scene["marks"]} == {"", "support"}
+    assert ">Volume fraction</text>" in page and 'id="odd"' not in page
+    assert not re.search(r'https?:|src="(?!data:)|href="(?!#)', page)
 
 
 @pytest.mark.parametrize("run", ["flat", "solid"])

@@ -16,3 +16,41 @@ UNIT_SYSTEMS = {
     "m-N-kg-s": Units("m", "N", "kg", "Pa", "J"),
     "in-lbf-s": Units("in", "lbf", "lbf·s²/in", "psi", "lbf·in"),
 }
+
+
+def suffixes_of(system: str | None) -> Units:
+    """Each with a space before it, or empty if no system is named."""
+    if system is None:
+        return Units("", "", "", "", "")
+    return Units(*(f" {unit}" for unit in UNIT_SYSTEMS[system]))
+
+
+def load_unit(kind: str, units: Units) -> str:
+    """Of the suffixes, with their space."""
+    return units.length and {
+        "pressure": units.stress,
+        "traction": units.stress,
+        "moment": f"{units.force}·{units.length.strip()}",
+        "gravity": f"{units.length}/s²",
+    }.get(kind, units.force)
+
+
+def limit_unit(kind: str, units: Units) -> str:
+    """Every system of units that a case may name has seconds."""
+    hertz = units.length and " Hz"
+    return {"displacement": units.length, "stress": units.stress, "frequency": hertz}[kind]
+
+
+def everyday_mass(units: Units) -> tuple[float, str]:
+    """A factor and a suffix. A consistent unit of mass need not be one that people think in."""
+    known = {" t": (1000, " kg"), " lbf·s²/in": (9.80665 / 0.0254, " lb")}
+    return known.get(units.mass, (1, units.mass))
+
+
+def density_unit(units: Units) -> str:
+    return units.mass and f"{units.mass}/{units.length.strip()}³".replace("/in/in³", "/in⁴")
+
+
+def power_unit(units: Units, power: int) -> str:
+    """Of a length, an area or a volume."""
+    return units.length and units.length + ("", "²", "³")[power - 1]

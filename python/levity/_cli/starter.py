@@ -1,7 +1,6 @@
 """levity init: a commented case for a file, from the case model's own descriptions."""
 
 import json
-import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 from levity._case.model import Case
 from levity._case.reference import keys_of
+from levity._case.toml_text import quoted
 from levity._case.units import UNIT_SYSTEMS
 from levity._cli.inspection import file_facts
 from levity._cli.terminal import printable
@@ -28,8 +28,8 @@ def starting_case(path: Path, unit: str | None) -> str:
     force = json.dumps([0, -1000] if dimension == 2 else [0, 0, -1000])
     units = next((name for name, own in UNIT_SYSTEMS.items() if own.length == facts["unit"]), None)
     values: dict[str, dict[str, str]] = {
-        "": {"units": _quoted(units)} if units else {},
-        "[domain]": {"file": _quoted(path.as_posix()), **({"unit": _quoted(unit)} if unit else {})},
+        "": {"units": quoted(units)} if units else {},
+        "[domain]": {"file": quoted(path.as_posix()), **({"unit": quoted(unit)} if unit else {})},
         "[material]": _steel(units) | ({"plane": '"stress"'} if dimension == 2 else {}),
         "[[supports]]": {"region": held},
         "[[loads]]": {"region": loaded, "force": force},
@@ -115,7 +115,7 @@ def _first_guesses(facts: Mapping[str, Any]) -> tuple[str, str]:
 
 def _region(name: str) -> str:
     number = name.removeprefix("face ")
-    return f"{{ face = {number} }}" if number != name and number.isdecimal() else _quoted(name)
+    return f"{{ face = {number} }}" if number != name and number.isdecimal() else quoted(name)
 
 
 def _box(*corners: list[float]) -> str:
@@ -125,9 +125,3 @@ def _box(*corners: list[float]) -> str:
 
 def _comment(text: str) -> list[str]:
     return textwrap.wrap(printable(text), _WIDTH, initial_indent="# ", subsequent_indent="# ")
-
-
-def _quoted(text: str) -> str:
-    """Only by number, since in a case's paths any other backslash separates folders."""
-    escaped = re.sub(r'["\\\x00-\x1f\x7f]', lambda found: f"\\u{ord(found[0]):04x}", text)
-    return f'"{escaped}"'

@@ -22,7 +22,7 @@ Cover = tuple[str, Indices]  # a region's name, and the boundary facets that it 
 
 
 def draw_regions(mesh: TaggedMesh, groups: Sequence[Group]) -> Image.Image:
-    covers = [(group.qualified, _covered_facets(mesh, group)) for group in groups]
+    covers = [(group.qualified, covered_facets(mesh, group)) for group in groups]
     if mesh.dimension == 3:
         return draw_covers(mesh.points, mesh.facets, covers)
     owner, names = _owners(len(mesh.facets), covers)
@@ -56,7 +56,7 @@ def _owners(facet_count: int, covers: list[Cover]) -> tuple[Indices, list[str]]:
     return owner, [name.removeprefix("face ") for name, _ in covers]
 
 
-def _covered_facets(mesh: TaggedMesh, group: Group) -> Indices:
+def covered_facets(mesh: TaggedMesh, group: Group) -> Indices:
     if group.kind == "facets":
         covered = find_rows(mesh.facets, group.members) >= 0
     elif group.kind == "vertices":

@@ -1,6 +1,7 @@
 """matplotlib's figures as SVG for a page. It is imported only when one is drawn."""
 
 import io
+import logging
 import re
 import threading
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ _lock = threading.Lock()  # matplotlib's settings are the process's.
 @contextmanager
 def drawing(width: float, height: float) -> Iterator["Figure"]:
     """A figure of that many inches, in our style whatever the user's own is."""
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # It announces its cache.
     import matplotlib.style
     from matplotlib.figure import Figure
 

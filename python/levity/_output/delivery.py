@@ -28,7 +28,6 @@ def design_files(final: FinalDesign) -> Iterator[tuple[str, bytes]]:
     else:
         yield "design.svg", svg_bytes(surface, problem.unit)
         yield "design.dxf", dxf_bytes(surface)
-    yield "design.png", design_png(final)
 
 
 def verified_files(problem: Problem, part: SolvedPart) -> Iterator[tuple[str, bytes]]:

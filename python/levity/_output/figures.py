@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from levity._case.units import UNIT_SYSTEMS, Units
+from levity._case.units import Units, everyday_mass, suffixes_of
 from levity._output.limit_figures import limit_figures
 from levity._part.verdicts.verdict import percent
 from levity._responses.stress import PERCENTILE, PERCENTILE_KEY
@@ -32,10 +32,7 @@ def reaction_text(case: dict[str, Any]) -> str:
 
 
 def unit_suffixes(summary: dict[str, Any]) -> Units:
-    """Each with a space before it, or empty if the case names no units."""
-    if summary["units"] is None:
-        return Units("", "", "", "", "")
-    return Units(*(f" {unit}" for unit in UNIT_SYSTEMS[summary["units"]]))
+    return suffixes_of(summary["units"])
 
 
 def optimizer_figures(summary: dict[str, Any]) -> dict[str, str]:
@@ -63,7 +60,7 @@ def verified_figures(summary: dict[str, Any]) -> dict[str, str]:
         "Verified compliance": f"{verified['compliance']:.5g}{units.work}{gap}",
         "Verified volume fraction": f"{verified['volume_fraction']:.4f}, in {verified['pieces']} "
         f"piece{'s' * (verified['pieces'] != 1)}",
-        **({"Mass": f"{verified['mass']:.5g}{units.mass}"} if "mass" in verified else {}),
+        **({"Mass": _mass_text(verified["mass"], units)} if "mass" in verified else {}),
         "Largest displacement": f"{verified['max_displacement']:.5g}{units.length}",
         "Peak von Mises stress": f"{verified['max_von_mises']:.5g}{units.stress} "
         f"at {point_text(verified['max_von_mises_at'])}",
@@ -77,6 +74,23 @@ def verified_figures(summary: dict[str, Any]) -> dict[str, str]:
     for key, verdict in verified.get("manufacture", {}).items():
         figures[RULE_LABELS[key]] = _verdict_text(verdict)
     return figures
+
+
+def main_figures(summary: dict[str, Any]) -> dict[str, str]:
+    """Those that a verdict rests on: the limits, the rules and the mass."""
+    if (verified := summary["verified"]) is None:
+        return {}
+    limits = enumerate(verified.get("limits", ()), 1)
+    names = [f"Limit {number}, {limit['kind']}" for number, limit in limits]
+    names += [RULE_LABELS[key] for key in verified.get("manufacture", {})]
+    names.append("Mass" if "mass" in verified else "Verified volume fraction")
+    figures = verified_figures(summary)
+    return {name: figures[name] for name in names}
+
+
+def _mass_text(mass: float, units: Units) -> str:
+    factor, name = everyday_mass(units)
+    return f"{mass:.5g}{units.mass}" + f" ({factor * mass:.4g}{name})" * (factor != 1)
 
 
 def _verdict_text(verdict: dict[str, Any]) -> str:

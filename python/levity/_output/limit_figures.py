@@ -2,15 +2,9 @@
 
 from typing import Any
 
-from levity._case.units import Units
+from levity._case.units import Units, limit_unit
 
 _IN_PLANE = ", in the plane only"
-
-
-def limit_unit(kind: str, units: Units) -> str:
-    """Every system of units that a case may name has seconds."""
-    hertz = units.length and " Hz"
-    return {"displacement": units.length, "stress": units.stress, "frequency": hertz}[kind]
 
 
 def limit_figures(summary: dict[str, Any], units: Units) -> dict[str, str]:
@@ -25,7 +19,7 @@ def limit_figures(summary: dict[str, Any], units: Units) -> dict[str, str]:
         unit, is_floor = limit_unit(entry["kind"], units), entry["kind"] == "frequency"
         text = (
             f"{'met' if entry['met'] else 'MISSED'}: {entry['value']:.5g}{unit}"
-            f"{in_plane * is_floor} (at {'least' if is_floor else 'most'} {entry['limit']:g})"
+            f"{in_plane * is_floor} (at {'least' if is_floor else 'most'} {entry['limit']:g}{unit})"
         )
         if len(entry.get("load_cases", ())) > 1:
             text += f" in the load case {entry['case']}"

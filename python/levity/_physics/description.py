@@ -1,5 +1,6 @@
 """A problem's supports, loads and kept regions in words."""
 
+from levity._case.units import Units, density_unit, limit_unit, load_unit, power_unit, suffixes_of
 from levity._mesh.simplex import KEPT_SOLID, KEPT_VOID, TaggedMesh, vertex_mask
 from levity._physics.supports import SUPPORT_KINDS
 from levity._problem.problem import AXES, Elastic, Problem
@@ -9,6 +10,7 @@ from levity._problem.uses import Limit, Patch
 
 def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]:
     """Each one's name, what it does, and where."""
+    units = suffixes_of(problem.units)
 
     def row(patch: Patch, effect: str) -> tuple[str, str, str]:
         if patch.is_empty:
@@ -16,9 +18,11 @@ def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]
         of_facets, of_cells = ("area", "volume") if problem.dimension == 3 else ("length", "area")
         sizes = []
         if patch.cell_refs:
-            sizes.append(f"{of_cells} {patch.volume(mesh):.5g}")
+            sizes.append(f"{of_cells} {patch.volume(mesh):.5g}{power_unit(units, mesh.dimension)}")
         if patch.facet_refs:
-            sizes.append(f"{of_facets} {patch.area(mesh):.5g}")
+            sizes.append(
+                f"{of_facets} {patch.area(mesh):.5g}{power_unit(units, mesh.dimension - 1)}"
+            )
         if patch.anchors:
             sizes.append(f"{len(patch.anchors)} vertices")
         place = bounds_text(mesh.points[patch.vertices(mesh)])
@@ -30,19 +34,25 @@ def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]
 
     rows = []
     for support in problem.supports:
-        moves = [f", moves {_numbers(move.value)}{when(move.case)}" for move in support.moves]
+        moves = [
+            f", moves {_numbers(move.value)}{units.length}{when(move.case)}"
+            for move in support.moves
+        ]
         rows.append(
             row(support.patch, SUPPORT_KINDS[support.kind].effect(support) + "".join(moves))
         )
     rows += [row(m.patch, f"symmetry about {AXES[m.axis]} = {m.at:g}") for m in problem.mirrors]
     for load in problem.loads:
-        effect = f"{load.kind} {_numbers(load.value)}{_at(load.at)}"
+        effect = f"{load.kind} {_numbers(load.value)}{load_unit(load.kind, units)}{_at(load.at)}"
         if load.total != load.value and any(load.total):
-            effect += f", in all {_numbers(load.total)}"
+            effect += f", in all {_numbers(load.total)}{units.force}"
         rows.append(row(load.patch, effect + when(load.case)))
-    rows += [row(point.patch, f"mass {point.mass:.5g}{_at(point.at)}") for point in problem.masses]
+    rows += [
+        row(point.patch, f"mass {point.mass:.5g}{units.mass}{_at(point.at)}")
+        for point in problem.masses
+    ]
     rows += [row(patch, "moves as one rigid body") for patch in problem.rigid]
-    rows += [row(limit.patch, _limit_text(problem, limit)) for limit in problem.limits]
+    rows += [row(limit.patch, _limit_text(problem, limit, units)) for limit in problem.limits]
     for ref, name in ((KEPT_SOLID, "solid"), (KEPT_VOID, "void")):
         if share := mesh.volumes[mesh.roles == ref].sum() / problem.volume:
             place = bounds_text(mesh.points[mesh.vertices_of(ref)])
@@ -51,16 +61,17 @@ def setup_rows(problem: Problem, mesh: TaggedMesh) -> list[tuple[str, str, str]]
         cells = mesh.cells[problem.material_numbers(mesh) == number]
         if len(cells):
             place = bounds_text(mesh.points[vertex_mask(mesh, cells)])
-            rows.append(("insert" if number else "material", _constants(material), place))
+            rows.append(("insert" if number else "material", _constants(material, units), place))
     return rows
 
 
-def _limit_text(problem: Problem, limit: Limit) -> str:
+def _limit_text(problem: Problem, limit: Limit, units: Units) -> str:
     text = f"{limit.kind} at {'least' if limit.kind == 'frequency' else 'most'} {limit.value:g}"
+    text += limit_unit(limit.kind, units)
     if limit.direction:
         text += f" along {_numbers(limit.direction)}"
     if limit.radius:
-        text += f", averaged within {limit.radius:.4g}"
+        text += f", averaged within {limit.radius:.4g}{units.length}"
     return text if limit.case is None else f"{text}, case {problem.case_names[limit.case]}"
 
 
@@ -68,9 +79,11 @@ def _at(point: tuple[float, ...] | None) -> str:
     return f" at {_numbers(point)}" if point else ""
 
 
-def _constants(material: Elastic) -> str:
-    density = "" if material.density is None else f", density {material.density:.5g}"
-    return f"young {material.young:.6g}, poisson {material.poisson:g}{density}"
+def _constants(material: Elastic, units: Units) -> str:
+    density = (
+        "" if material.density is None else f", density {material.density:.5g}{density_unit(units)}"
+    )
+    return f"young {material.young:.6g}{units.stress}, poisson {material.poisson:g}{density}"
 
 
 def _numbers(values: tuple[float, ...]) -> str:

@@ -130,7 +130,8 @@ def nothing_selected(label: str, points: Floats) -> InputError:
 
 
 def bounds_text(points: Floats) -> str:
-    corners = (points.min(axis=0), points.max(axis=0))
+    corners = np.array([points.min(axis=0), points.max(axis=0)])
+    corners[abs(corners) < 1e-12 * abs(corners).max()] = 0  # round-off
     return " to ".join(f"[{', '.join(f'{x:.6g}' for x in corner)}]" for corner in corners)
 
 

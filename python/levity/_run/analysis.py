@@ -109,8 +109,8 @@ def _files(
     problem: Problem, domain: TaggedMesh, verified: Verified, summary: dict[str, Any], title: str
 ) -> Iterator[tuple[str, bytes]]:
     yield from verified_files(problem, verified.part)
-    yield "design.png", _png(problem, verified.part.mesh)
-    yield "report.html", analysis_report(problem, domain, verified, summary, title)
+    yield "design.png", (png := _png(problem, verified.part.mesh))
+    yield "report.html", analysis_report(problem, domain, verified, summary, title, png)
 
 
 def _png(problem: Problem, mesh: TaggedMesh) -> bytes:

@@ -6,7 +6,7 @@ from typing import Any
 
 from levity._optimize.final_design import FinalDesign
 from levity._optimize.run import Run
-from levity._output.delivery import design_files, verified_files
+from levity._output.delivery import design_files, design_png, verified_files
 from levity._output.report import report_bytes
 from levity._output.summary import final_summary, history_csv, run_summary, summary_json
 from levity._output.workshop import WORKSHOP_FILES, workshop_files
@@ -48,6 +48,7 @@ class Recorder:
         with self._clock.phase("output"):
             for name, data in design_files(final):
                 self.folder.write(name, data, outdates=SUMMARY)
+            self.folder.write("design.png", png := design_png(final))
             workshop = workshop_files(final.run.problem, final.surface)
             for name in filter(self.folder.holds_foreign, WORKSHOP_FILES):
                 workshop.leave(name)
@@ -62,7 +63,8 @@ class Recorder:
             summary = final_summary(final, self._clock.seconds())
             summary["notes"] += workshop.notes
             summary["warnings"] += workshop.warnings
-            self.folder.write("report.html", report_bytes(final, summary, self.folder.path.name))
+            report = report_bytes(final, summary, self.folder.path.name, png)
+            self.folder.write("report.html", report)
         summary["seconds"] = self._clock.seconds()
         self.folder.write(SUMMARY, summary_json(summary))
         return summary

@@ -18,7 +18,8 @@ from levity._run.session import thread_count
 from levity._study.checks import checked_sizes
 from levity._study.folder import PAGE, TABLE, begin, found_in, holds_study, store
 from levity._study.identity import identity_of
-from levity._study.page import page_bytes, write_picture
+from levity._study.page import page_bytes
+from levity._study.pictures import write_picture
 from levity._study.plan import Planned, with_sources
 from levity._study.result import FAILED, PENDING, Study, Variant
 from levity._study.running import Ending, VariantWork

@@ -5,19 +5,21 @@ from typing import Any
 
 from levity._output.charts import BLUE, GREY, RED, drawing, inline_svg
 from levity._study.result import SOUND, Study, Variant
-from levity._study.table import figures_of, pareto_front, size_name
+from levity._study.table import pareto_front, size_name
 
 _MOST_LABELS = 30
 _WIDE_RANGE = 20  # the largest over the least, from which an axis is logarithmic
 
 
-def front_plot(study: Study, size_label: str, compliance_label: str) -> str:
+def front_plot(
+    study: Study, figures: Sequence[dict[str, Any]], size_label: str, compliance_label: str
+) -> str:
     """Each point is a link to its report. It is empty if no part has been verified."""
     size = size_name(study)
     places = {
-        variant.number: (figures[size], figures["compliance"])
-        for variant in study.variants
-        if (figures := figures_of(variant))
+        variant.number: (own[size], own["compliance"])
+        for variant, own in zip(study.variants, figures, strict=True)
+        if own
     }
     if not places:
         return ""

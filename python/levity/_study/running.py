@@ -100,7 +100,7 @@ class _Job:
 
 class _Reporter(Watcher):
     def __init__(self, report: Callable[[str], None]) -> None:
-        self._report, self._due, self._figures = report, 0.0, ""
+        self._report, self._due, self._reached = report, 0.0, ""
         self._limits: Sequence[Limit] = ()
 
     def begin(self, problem: Problem) -> None:
@@ -108,10 +108,10 @@ class _Reporter(Watcher):
 
     def phase(self, name: str) -> None:
         if name in SLOW_PHASES:
-            self._report(f"{self._figures}  {DOING[name]}".strip())
+            self._report(f"{self._reached}{DOING[name]}")
 
     def step(self, step: Step) -> None:
-        self._figures = step_line(step, self._limits)
+        self._reached = f"step {step.step:4d}  "
         if monotonic() >= self._due:
             self._due = monotonic() + _REPORT_SECONDS
-            self._report(self._figures)
+            self._report(step_line(step, self._limits))
