@@ -5,11 +5,13 @@ import os
 import pty
 import subprocess
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import meshio
 from distributed import Client
 
 import levity
+from levity._studio.case_document import CaseDocument
 
 ARM = """
 domain = { file = "arm.step", cells = 5000 }
@@ -57,5 +59,14 @@ assert abs(volume("cube.iges") / 1000 - 1) < 1e-9
 assert abs(volume("two.stl") / 25_000 - 1) < 1e-6
 
 Path("arm.toml").write_text(ARM)
+CaseDocument(Path("arm.toml")).set(("material", "density"), 2.7e-9)
+with subprocess.Popen(
+    ["levity", "studio", "--no-browser"], stdout=subprocess.PIPE, text=True
+) as studio:
+    link = next(line.strip() for line in studio.stdout if "http://" in line)
+    page = build_opener(ProxyHandler({})).open(link).read()
+    studio.terminate()
+assert b"Levity studio" in page
+
 subprocess.run(["levity", "run", "arm.toml", "--quiet"], check=False)
 assert summary("arm-run")["steps"] == 3 and Path("arm-run/design.3mf").exists()

@@ -31,12 +31,12 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     """
     path = Path(path)
     try:
-        case = Case(**parse_toml(_read(path)))
+        case = Case(**parse_toml(case_text(read_case(path))))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if case.domain.file is None:
         return case
-    domain = case.domain.model_copy(update={"file": str(_locate(path.parent, case.domain.file))})
+    domain = case.domain.model_copy(update={"file": str(locate(path.parent, case.domain.file))})
     return case.model_copy(update={"domain": domain})
 
 
@@ -44,7 +44,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     _refuse_legacy_code_page(text)
     _refuse_deep_nesting(text)
     try:
-        tables = tomllib.loads(_QUOTED_PATH.sub(_forward_slashes, text))
+        tables = tomllib.loads(with_forward_slashes(text))
     except ValueError as error:
         raise InputError(f"not valid TOML: {error}{_hint(text, str(error))}") from None
     for value in _texts(tables):
@@ -93,7 +93,7 @@ def _value(text: str) -> Any:
         return text
 
 
-def _read(path: Path) -> str:
+def read_case(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_CASE_BYTES + 1)
@@ -101,8 +101,16 @@ def _read(path: Path) -> str:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_CASE_BYTES:
         raise InputError(f"a case file may hold at most {MAX_CASE_BYTES:,} bytes")
-    # Text pasted from a web page brings no-break spaces, which look like spaces.
+    return data
+
+
+def case_text(data: bytes) -> str:
+    """Text pasted from a web page brings no-break spaces, which look like spaces."""
     return decode(data).replace("\N{NO-BREAK SPACE}", " ")
+
+
+def with_forward_slashes(text: str) -> str:
+    return _QUOTED_PATH.sub(_forward_slashes, text)
 
 
 def _forward_slashes(match: re.Match[str]) -> str:
@@ -159,7 +167,7 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-def _locate(folder: Path, written: str) -> Path:
+def locate(folder: Path, written: str) -> Path:
     """Follow a path whose letter case may be that of a file system which ignores it."""
     place = folder.absolute()
     for part in Path(os.path.expanduser(written.replace("\\", "/"))).parts:

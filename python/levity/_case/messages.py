@@ -1,7 +1,11 @@
 """Validation errors in the words of the case file."""
 
+import re
+
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
+
+from levity._system.errors import InputError
 
 _NEEDED = {
     "domain": "Add a [domain] table with a box or a file.",
@@ -19,6 +23,25 @@ def explain(error: ValidationError) -> str:
     fault = error.errors()[0]
     place = _place(fault["loc"])
     return f"{place}: {_reason(fault, place)}" if place else _reason(fault, place)
+
+
+def faults_in(error: InputError) -> dict[str, str]:
+    """Each fault behind an error, by its place in the case. One that names none is under ""."""
+    behind = error.__context__
+    if not isinstance(behind, ValidationError):
+        return dict([placed(str(error))])
+    faults: dict[str, str] = {}
+    for fault in behind.errors():
+        place = _place(fault["loc"])
+        place, reason = (place, _reason(fault, place)) if place else placed(_reason(fault, place))
+        faults.setdefault(place, reason)
+    return faults
+
+
+def placed(message: str) -> tuple[str, str]:
+    """The place that a message begins with, and the rest."""
+    found = re.fullmatch(r"(?s)([a-z_]+(?:\[\d+\]|\.[a-z_]+)*): (.*)", message)
+    return (found[1], found[2]) if found else ("", message)
 
 
 def missing(place: str) -> str:
@@ -41,5 +64,7 @@ def _reason(fault: ErrorDetails, place: str) -> str:
         return f"needs at least {context['min_length']} entries"
     if kind == "too_long":
         return f"takes at most {context['max_length']} entries"
+    if kind == "float_parsing" and re.fullmatch(r"\s*-?\d*,\d+\s*", str(fault["input"])):
+        return f"must be a number; it is {fault['input']!r}. Write decimals with a point"
     rule = f"must be {_EXPECTED[kind]}" if kind in _EXPECTED else fault["msg"]
     return f"{rule.replace('Input should', 'must')}; it is {repr(fault['input'])[:80]}"

@@ -51,9 +51,11 @@ class Case(Table):
     output: Output = case_key("What a run checks and saves", Output())
 
     def __init__(self, /, **tables: Any) -> None:
-        if "volume_fraction" in tables and isinstance(tables.get("optimize", {}), Mapping):
-            fraction = tables.pop("volume_fraction")
-            tables["optimize"] = {**tables.get("optimize", {}), "volume_fraction": fraction}
+        written = {key.strip().lower(): key for key in tables}
+        own = written.get("optimize", "optimize")
+        if "volume_fraction" in written and isinstance(tables.get(own, {}), Mapping):
+            fraction = tables.pop(written["volume_fraction"])
+            tables[own] = {**tables.get(own, {}), "volume_fraction": fraction}
         try:
             super().__init__(**tables)
         except ValidationError as error:

@@ -3,9 +3,9 @@
 import os
 import sys
 
-from levity._cli.signals import catch_signals, status_for
 from levity._cli.terminal import complain
 from levity._system.errors import InputError, LevityError
+from levity._system.signals import catch_signals, status_for
 
 
 def main() -> None:

@@ -94,6 +94,20 @@ def study(
 
 
 @app.command()
+def studio(
+    file: Annotated[
+        Path | None, typer.Argument(help="A CAD file, a mesh, a solver deck or a case file.")
+    ] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any that is free.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
+) -> None:
+    """Set up a case by pointing, run it and see the part, in your browser."""
+    from levity._studio.launch import launch
+
+    launch(file, port, opens_browser=not no_browser)
+
+
+@app.command()
 def analyze(
     case: CaseName,
     out: Annotated[

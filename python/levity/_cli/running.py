@@ -11,7 +11,6 @@ from levity._case.examples import case_or_example
 from levity._case.files import parse_assignments
 from levity._case.model import Case
 from levity._cli.progress import progress
-from levity._cli.signals import status_for
 from levity._cli.terminal import columns, printable
 from levity._cluster.workers import connected
 from levity._output.figures import optimizer_figures, verified_figures
@@ -21,6 +20,7 @@ from levity._run.driver import resume_folder, run_case
 from levity._run.folder import CHECKPOINT, fresh_folder
 from levity._run.result import Result
 from levity._run.session import Watcher, remeshing_on
+from levity._system.signals import status_for
 
 
 def run(

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from levity._case.files import parse_lists
 from levity._cli.running import changed_case
-from levity._cli.signals import status_for
 from levity._cli.study_progress import study_progress
 from levity._cli.terminal import printable
 from levity._cluster.workers import connected
@@ -15,6 +14,7 @@ from levity._study.folder import PAGE, TABLE, default_folder, study_folder
 from levity._study.plan import plan
 from levity._study.result import SOUND, tally
 from levity._system.errors import InputError, LevityError
+from levity._system.signals import status_for
 
 _TO_GO_ON = "The same command goes on, and repeats no finished variant."
 

@@ -15,17 +15,29 @@ from levity._system.arrays import Floats
 
 @dataclass(frozen=True)
 class Step:
-    """One row of a run's history."""
+    """One row of a run's history.
+
+    Attributes:
+        step: Its number, from 1.
+        compliance: That of the whole, mirrored structure.
+        volume_fraction: The share of the domain that the design fills.
+        cells: Those of the mesh.
+        seconds: The time that this step took.
+        change: The volume that changed between solid and void, over the part's volume.
+        iterations: Those of the linear solver.
+        adapted: Whether the step began on a new mesh.
+        limits: For each limit, the value that the part is expected to have.
+    """
 
     step: int
-    compliance: float  # of the whole, mirrored structure
+    compliance: float
     volume_fraction: float
     cells: int
-    seconds: float  # that this step took
-    change: float  # the volume that changed between solid and void, over the part's volume
-    iterations: int  # of the linear solver
-    adapted: bool  # whether the step began on a new mesh
-    limits: tuple[float, ...] = ()  # for each limit, the value that the part is expected to have
+    seconds: float
+    change: float
+    iterations: int
+    adapted: bool
+    limits: tuple[float, ...] = ()
 
 
 PLAIN_COLUMNS = {field.name: field.type for field in fields(Step) if field.name != "limits"}

@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from levity._system.confinement import require_allowed
 from levity._system.errors import InputError
 from levity._system.text import decode
 
@@ -14,6 +15,7 @@ _ABSOLUTE = re.compile(r"/|[A-Za-z]:/")
 def read_bytes(path: Path, what: str = "the file", most: int = -1) -> bytes:
     if "\0" in str(path):
         raise InputError(f"the path of {what} holds a null character. Remove it.")
+    require_allowed(path)
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{what} is a folder or a device. Give the path of a file.")
@@ -47,6 +49,7 @@ def find_beside(name: str, parents: tuple[Path, ...]) -> Path:
             f"{parents[-1].name} refers to {name[:200]!r}, which does not exist. "
             "Keep the two together."
         )
+    require_allowed(found)
     if len(parents) > DEEPEST_INCLUDE or any(found.samefile(parent) for parent in parents):
         raise InputError(f"{found.name} includes itself. Remove that line.")
     return found

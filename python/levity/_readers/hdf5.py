@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levity._readers.streams import damaged, whole
+from levity._system.confinement import is_confined, require_allowed
+from levity._system.errors import InputError
 
 BEST_COMPRESSION = 2000  # deflate cannot do better
 
@@ -18,6 +20,7 @@ BEST_COMPRESSION = 2000  # deflate cannot do better
 def open_hdf5(path: Path) -> Iterator[Any]:
     import h5py
 
+    require_allowed(path)
     try:
         with h5py.File(path, "r", locking=False) as file:
             yield file
@@ -55,6 +58,9 @@ def read_array(parent: Any, path: str) -> NDArray[Any]:
     dataset = parent[path]
     if not isinstance(dataset, h5py.Dataset) or dataset.shape is None:
         raise damaged(f"{path} is no HDF5 array")
+    is_elsewhere = dataset.external or dataset.is_virtual or dataset.file != parent.file
+    if is_elsewhere and is_confined():
+        raise InputError(f"{path} lies in another file, which the studio does not follow.")
     if dataset.size * dataset.dtype.itemsize > BEST_COMPRESSION * dataset.file.id.get_filesize():
         raise damaged(f"{dataset.name} is larger than the file that holds it")
     return np.asarray(dataset[()])

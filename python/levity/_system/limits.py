@@ -11,6 +11,7 @@ MAX_CASE_BYTES = 1_000_000
 MAX_CASE_NESTING = 16
 MAX_ENTRIES = 1000  # of one list in a case
 MAX_VARIANTS = 2000  # of a study
+MAX_UPLOAD_BYTES = 200_000_000  # of a file that is dropped on the studio
 
 # The peak of a whole run, remeshing included.
 BYTES_PER_CELL = {2: 1500, 3: 2000}

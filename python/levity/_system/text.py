@@ -20,11 +20,11 @@ def decode(data: bytes) -> str:
     A legacy code page cannot be told from its bytes, so each such byte becomes UNDECODABLE:
     harmless in a comment, and for the caller to refuse where the text matters.
     """
-    text = data.decode(_encoding(data), errors="replace")
+    text = data.decode(encoding_of(data), errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name

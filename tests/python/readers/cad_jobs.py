@@ -28,3 +28,25 @@ class JoiningFails(ModelJob):
 
         model.close_gaps = lambda *arguments: None
         return super().run(progress)
+
+
+@dataclass
+class SplitAssembly:
+    """Writes an assembly anew as top.step, with a file of its own for each part."""
+
+    source: str
+    folder: str
+
+    def run(self, progress):
+        from OCP.STEPCAFControl import STEPCAFControl_Reader, STEPCAFControl_Writer
+        from OCP.STEPControl import STEPControl_StepModelType
+        from OCP.TCollection import TCollection_ExtendedString
+        from OCP.TDocStd import TDocStd_Document
+
+        reader, writer = STEPCAFControl_Reader(), STEPCAFControl_Writer()
+        document = TDocStd_Document(TCollection_ExtendedString("XCAF"))
+        reader.ReadFile(self.source)
+        reader.Transfer(document)
+        writer.Transfer(document, STEPControl_StepModelType.STEPControl_AsIs, "part-")
+        writer.Write(f"{self.folder}/top.step")
+        return True

@@ -1,14 +1,16 @@
 """Files with several bodies: their roots, names, numbers and joints."""
 
+import json
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from cad_jobs import JoiningFails
+from cad_jobs import JoiningFails, SplitAssembly
 from cad_samples import DATA, brep, face_areas, iges, occ, outline, sizes, step_with_roots
 from reader_samples import area, boundary, group, hexahedra, noted, volume
 
+import levity
 from levity._mesh.source import no_progress
 from levity._readers import read_domain
 from levity._readers.cad.records import CadFile
@@ -193,3 +195,11 @@ def test_a_fit_that_cannot_be_joined_gets_a_warning_with_the_place(tmp_path):
     (warning,) = run_job(job, 60, no_progress).remarks.warnings
     assert "Solids 1 and 2 fit to within 0.005 mm near (" in warning
     assert "could not be joined" in warning
+
+
+def test_an_assembly_of_several_files_is_read_unless_they_are_out_of_bounds(tmp_path, monkeypatch):
+    run_job(SplitAssembly(str(DATA / "assembly.step"), str(tmp_path)), 60, no_progress)
+    assert len(outline(tmp_path / "top.step").solids) == 2 < len(list(tmp_path.iterdir()))
+    monkeypatch.setenv("_LEVITY_CONFINED_TO", json.dumps([str(tmp_path / "top.step")]))
+    with pytest.raises(levity.InputError, match=r"part-.* lies outside the studio's folder"):
+        outline(tmp_path / "top.step")

@@ -2,6 +2,7 @@
 
 import io
 import tempfile
+from pathlib import Path
 from typing import Any
 
 from OCP.BRep import BRep_Builder
@@ -22,6 +23,7 @@ from levity._readers.cad.model.shapes import Shape, faces_of, solids_of
 from levity._readers.cad.records import CadFile, Remarks
 from levity._readers.cad.text import plain_text, step_as_utf8
 from levity._readers.streams import damaged
+from levity._system.confinement import require_allowed
 from levity._system.errors import InputError
 
 _DONE = IFSelect_ReturnStatus.IFSelect_RetDone
@@ -71,6 +73,7 @@ def _sessions_of_other_files(reader: Any, remarks: Remarks) -> list[Any]:
                 f"the assembly refers to {other.GetName().ToCString()!r}, which cannot be read. "
                 "Keep the two together, or export the assembly as one file."
             )
+        require_allowed(Path(other.GetWS().LoadedFile()))
         sessions.append(other.GetWS())
         remarks.is_repeatable = False
     return sessions

@@ -1,0 +1,1 @@
+"""The studio: a case is set up by pointing, run, and looked at, in the user's own browser."""
