@@ -26,6 +26,11 @@ jobs:
       - name: Let git read a checkout that another user owns
         run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run
+      - uses: actions/upload-artifact@v4
+        with:
+          name: manual
+          path: build/manual
+          if-no-files-found: error
 
   wheels:
     # Each Python version compiles the core again, which is too slow for every pull request.

@@ -14,6 +14,12 @@ def mesh_cache_of_the_tests(tmp_path_factory):
         yield
 
 
+def pytest_collection_modifyitems(items):
+    """The long files go first, or one worker would end on them alone."""
+    long = ("test_docs.py", "test_studio_in_a_browser.py", "test_examples.py", "test_setup_runs.py")
+    items.sort(key=lambda item: item.path.name not in long)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
