@@ -21,6 +21,7 @@ import levity
 from cases import UNSETTLED, beam, box, calculix_displacements, cli
 from levity._optimize import inspection
 from levity._output.report import scene_in
+from levity._part.fitted_mesh import _FINENESS
 
 ODD_NAME = '</script><b id="odd">&\n*STEP é'
 
@@ -55,7 +56,9 @@ def solid(tmp_path_factory):
         optimize={"volume_fraction": 0.35},
         output={"verify": True},
     )
-    return levity.optimize(case, tmp_path_factory.mktemp("solid"))
+    with pytest.MonkeyPatch.context() as patch:  # CalculiX would take minutes on the usual mesh.
+        patch.setitem(_FINENESS, 3, _FINENESS[3]._replace(least_cells=8000))
+        return levity.optimize(case, tmp_path_factory.mktemp("solid"))
 
 
 def test_stl_is_one_watertight_mirrored_solid(solid):

@@ -60,8 +60,11 @@ def test_the_part_turns_moves_deforms_and_is_cut(report):
         stage = page.locator(".stage")
 
         def pixels():
+            """The upper ones, since the controls below may take a second line."""
             page.evaluate("new Promise((done) => requestAnimationFrame(done))")
-            return np.asarray(Image.open(io.BytesIO(stage.screenshot())).convert("RGB")).astype(int)
+            return np.asarray(Image.open(io.BytesIO(stage.screenshot())).convert("RGB"))[
+                :400
+            ].astype(int)
 
         def drag(button):
             page.mouse.move(*(start := (stage.bounding_box()["x"] + 300, 600)))

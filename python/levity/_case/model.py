@@ -12,7 +12,7 @@ from levity._case.controls import SETTING_TABLES, Adapt, Optimize, Output
 from levity._case.limits import Limit
 from levity._case.manufacture import Manufacture
 from levity._case.messages import explain, missing
-from levity._case.units import UNIT_SYSTEMS
+from levity._case.units import UNIT_SYSTEMS, system_named
 from levity._case.values import Entries, Table, case_key, suggestion
 from levity._readers.formats import may_be_deck
 from levity._system.errors import InputError
@@ -99,10 +99,9 @@ class Case(Table):
     @field_validator("units")
     @classmethod
     def _known_units(cls, given: str | None) -> str | None:
-        names = {name.casefold(): name for name in UNIT_SYSTEMS}
-        if given is not None and given.strip().casefold() not in names:
+        if given is not None and not system_named(given):
             raise ValueError(f"must be one of {', '.join(UNIT_SYSTEMS)}, not {given[:100]!r}")
-        return given and names[given.strip().casefold()]
+        return system_named(given)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -18,6 +18,12 @@ UNIT_SYSTEMS = {
 }
 
 
+def system_named(given: object) -> str | None:
+    """In any letter case."""
+    wanted = str(given).strip().casefold()
+    return next((name for name in UNIT_SYSTEMS if name.casefold() == wanted), None)
+
+
 def suffixes_of(system: str | None) -> Units:
     """Each with a space before it, or empty if no system is named."""
     if system is None:

@@ -30,7 +30,7 @@ def run(
     threads: int | None,
     quiet: bool,
     overwrite: bool,
-    scheduler: str | None,
+    scheduler: str | None = None,
 ) -> int:
     case = changed_case(name, changes)
     with _folder(out, f"{Path(name).stem}-run", overwrite) as folder:

@@ -20,9 +20,9 @@ State = Literal["running", "stopping", "stopped", "failed", "done"]
 
 
 class Job:
-    def __init__(self, kind: Kind, folder: Path, tables: Tables) -> None:
-        """`tables` are the case as it was at the start."""
-        self.kind, self.folder, self.tables = kind, folder, tables
+    def __init__(self, kind: Kind, folder: Path, inputs: Tables) -> None:
+        """`inputs` are the case's tables as they were at the start."""
+        self.kind, self.folder, self.inputs = kind, folder, inputs
         self.steps: list[dict[str, Any]] = []
         self.error = ""
         self.summary: dict[str, Any] | None = None
@@ -32,10 +32,10 @@ class Job:
         self._read_folder()
 
     @classmethod
-    def started(cls, kind: Kind, case_file: Path, tables: Tables, workspace: Workspace) -> "Job":
+    def started(cls, kind: Kind, case_file: Path, inputs: Tables, workspace: Workspace) -> "Job":
         held = ExitStack()
         folder = held.enter_context(fresh_folder(str(workspace.root / f"{case_file.stem}-{kind}")))
-        job = cls(kind, folder, tables)
+        job = cls(kind, folder, inputs)
         job._launch(kind, case_file, held)
         return job
 

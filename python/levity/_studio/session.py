@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from levity._case.body import Domain
 from levity._case.messages import explain, missing
 from levity._case.toml_text import quoted
-from levity._case.units import UNIT_SYSTEMS
+from levity._case.units import UNIT_SYSTEMS, system_named
 from levity._readers.cad import CAD_FORMATS
 from levity._studio.case_document import CaseDocument, Tables
 from levity._studio.design_space import DesignSpace, box_space, space_in
@@ -36,7 +36,13 @@ class Opened:
 
     @property
     def system(self) -> str | None:
-        return system_of(self.case)
+        return system_named(self.case.get("units"))
+
+    @property
+    def inputs(self) -> Tables:
+        """The case's tables as JSON has them, with a stamp of its model's file."""
+        tables = self.case.tables | {"model": _model_stamp(self.case)}
+        return dict(json.loads(json.dumps(tables, default=str)))
 
     @property
     def busy_job(self) -> Job | None:
@@ -79,11 +85,11 @@ class Session:
         if opened.busy_job:
             return
         case.has_changed()
-        opened.jobs[kind] = Job.started(kind, case.path, as_stored(case.tables), self.workspace)
+        opened.jobs[kind] = Job.started(kind, case.path, opened.inputs, self.workspace)
         _watch(opened)
         records = self._records()
         records[str(case.path)] = {
-            own.kind: {"folder": own.folder.name, "tables": own.tables}
+            own.kind: {"folder": own.folder.name, "inputs": own.inputs}
             for own in opened.jobs.values()
         }
         with suppress(OSError):  # Only the next start of the studio would miss it.
@@ -146,7 +152,7 @@ class Session:
         with suppress(AttributeError, LookupError, TypeError):
             for kind, record in self._records()[str(case.path)].items():
                 if is_allowed(folder := self.workspace.root / record["folder"]) and folder.is_dir():
-                    opened.jobs[kind] = Job(kind, folder, record["tables"])
+                    opened.jobs[kind] = Job(kind, folder, record["inputs"])
         _watch(opened)
         return opened
 
@@ -157,18 +163,17 @@ class Session:
             return {}
 
 
-def as_stored(tables: Tables) -> Tables:
-    return dict(json.loads(json.dumps(tables, default=str)))
-
-
-def system_of(case: CaseDocument) -> str | None:
-    given = str(case.get("units")).strip().casefold()
-    return next((name for name in UNIT_SYSTEMS if name.casefold() == given), None)
+def _model_stamp(case: CaseDocument) -> str:
+    """A model that is exported again may have other faces under the same numbers."""
+    with suppress(OSError, ValueError):
+        if file := case.model_file:
+            return f"{file.stat().st_size} bytes at {file.stat().st_mtime_ns}"
+    return ""
 
 
 def _watch(opened: Opened) -> None:
     if (run := opened.jobs.get("run")) and not (opened.live and opened.live.folder == run.folder):
-        opened.live = LiveShape(run.folder, run.tables.get("mirror", []), opened.space.unit)
+        opened.live = LiveShape(run.folder, run.inputs.get("mirror", []), opened.space.unit)
 
 
 def _length_unit(case: CaseDocument) -> str | None:
@@ -176,8 +181,10 @@ def _length_unit(case: CaseDocument) -> str | None:
         return None
     if given := case.get("domain", "unit"):
         return str(given).strip().lower()
-    return UNIT_SYSTEMS[system].length if (system := system_of(case)) else "mm"
+    return UNIT_SYSTEMS[system].length if (system := system_named(case.get("units"))) else "mm"
 
 
 def _space_key(case: CaseDocument) -> object:
-    return repr((case.get("domain", "file"), case.get("domain", "box"), _length_unit(case)))
+    return repr(
+        (case.model_file, _model_stamp(case), case.get("domain", "box"), _length_unit(case))
+    )

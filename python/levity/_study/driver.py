@@ -1,5 +1,6 @@
 """Taking a study to its end, from wherever its folder has it."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import replace
@@ -28,7 +29,6 @@ from levity._system.errors import LevityError
 from levity._system.memory import release_free_memory
 
 _REST_FOR_WORK = 50  # The page is written again only after so many times as long as it took.
-_FIRST_PAGE_SECONDS = 30
 
 
 class StudyWatcher(Listener):
@@ -91,7 +91,7 @@ class _Book:
 
     def __init__(self, folder: Folder, variants: Sequence[Planned], rows: list[Variant]) -> None:
         self._folder, self._variants, self._rows = folder, variants, rows
-        self._page_due = monotonic() + _FIRST_PAGE_SECONDS
+        self._page_due = 0.0
         for row in rows:
             write_picture(folder, row)
 
@@ -127,6 +127,7 @@ class _Book:
         began = monotonic()
         self._folder.write(TABLE, csv_bytes(self.study))
         self._folder.write(PAGE, page_bytes(self.study))
+        gc.collect()  # A figure is full of cycles, and they would pile up.
         self._page_due = monotonic() + _REST_FOR_WORK * (monotonic() - began)
 
 

@@ -54,7 +54,7 @@ def holds_study(folder: Folder, identity: str) -> bool:
 
 def begin(folder: Folder, identity: str) -> None:
     """Removes the files of any earlier study, and none of the user's own."""
-    folder.remove(RECORD, *(folder.path / PICTURES).glob("variant-*.png"))
+    folder.remove(RECORD, TABLE, PAGE, *(folder.path / PICTURES).glob("variant-*.png"))
     for path in _variant_folders(folder.path):
         with claim(path, create=False) as own:
             own.remove(*own.run_files())

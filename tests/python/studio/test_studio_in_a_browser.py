@@ -148,6 +148,11 @@ def test_files_that_are_bad_or_have_no_units_or_are_edited_elsewhere(tmp_path):
         moved = calculix_displacements(user.downloads("CalculiX deck"), tmp_path)
         assert np.abs(moved).max() == pytest.approx(1000 * 40 / (210000 * 20), rel=0.02)
 
+        (home / "plate.inp").write_text(PLATE.replace("40", "50"))
+        user.sees("The design space measures 50 × 20 in")
+        user.page.get_by_role("tab", name="Check").click()
+        user.sees("The set-up has changed since this was started.")
+
         user.presses("Open")
         user.presses("beam.toml")
         user.presses("Go on without units")

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from nicegui import ui
 
-from levity._case.units import UNIT_SYSTEMS, limit_unit, suffixes_of
+from levity._case.units import limit_unit, suffixes_of, system_named
 from levity._output.charts import BLUE, RED
 from levity._output.figures import main_figures, verified_figures
 from levity._output.headline import headline
@@ -32,13 +32,10 @@ _PLOT_SECONDS = 2.5
 class JobPanel:
     def __init__(self, job: Job, is_outdated: bool, on_resume: Callable[[], None]) -> None:
         self._job, self._count, self._last_step_at, self._plot_due = job, -1, monotonic(), 0.0
-        system = next(
-            (n for n in UNIT_SYSTEMS if n.lower() == str(job.tables.get("units")).lower()), None
-        )
-        self._units = suffixes_of(system)
+        self._units = suffixes_of(system_named(job.inputs.get("units")))
         self._limits = [
             (kind, entry[kind])
-            for entry in job.tables.get("limits", [])
+            for entry in job.inputs.get("limits", [])
             for kind in LIMITS
             if kind in entry
         ]

@@ -7,7 +7,7 @@ from nicegui import ui
 
 from levity._studio.checklist import Checklist
 from levity._studio.jobs import Kind
-from levity._studio.page.widgets import box, button, icon_button, note
+from levity._studio.page.widgets import box, button, icon_button, note, sendable
 
 SETUP = "setup"
 
@@ -67,11 +67,11 @@ class Layout:
 
     def show_state(self, doing: str, trouble: str, has_model: bool) -> None:
         self._cover.visible = bool(doing) or not has_model
-        self._doing.text = f"{doing}…" if doing else "Drop a CAD file here"
+        self._doing.text = sendable(f"{doing}…") if doing else "Drop a CAD file here"
         self._advice.text = (
             "" if doing else "It is the design space: all the room that the part may take."
         )
-        self._trouble.visible, self._trouble_text.text = bool(trouble), trouble
+        self._trouble.visible, self._trouble_text.text = bool(trouble), sendable(trouble)
         self.tabs.visible = has_model
 
     def show_tabs(self, kinds: Collection[str]) -> None:

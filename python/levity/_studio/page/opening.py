@@ -7,7 +7,7 @@ from pathlib import Path
 from nicegui import ui
 
 from levity._studio.page.body_controls import SYSTEM_NAMES, size_text
-from levity._studio.page.widgets import box, button, note
+from levity._studio.page.widgets import box, button, note, sendable
 from levity._studio.session import Opened
 from levity._studio.workspace import Workspace
 
@@ -23,7 +23,7 @@ def file_choices(workspace: Workspace, on_choice: Callable[[Path], None]) -> Non
     ui.label("In the studio's folder").classes("heading")
     with box("files"):
         for path in files:
-            name = workspace.name_of(path).encode(errors="replace").decode()
+            name = sendable(workspace.name_of(path))
             button(name, partial(on_choice, path)).props(remove="no-wrap").classes("full-width")
 
 

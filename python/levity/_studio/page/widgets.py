@@ -8,6 +8,11 @@ from nicegui import ui
 _LOOKS = {"plain": "flat dense", "outline": "outline", "filled": "unelevated"}
 
 
+def sendable(text: str) -> str:
+    """A file's name may hold bytes that are no UTF-8."""
+    return text.encode(errors="replace").decode()
+
+
 def box(classes: str) -> ui.element:
     return ui.element("div").classes(classes)
 

@@ -22,8 +22,9 @@ from levity._studio.page.job_panel import JobPanel
 from levity._studio.page.layout import SETUP, Layout
 from levity._studio.page.opening import file_choices, units_question
 from levity._studio.page.setup_panel import SetupPanel
+from levity._studio.page.widgets import sendable
 from levity._studio.picking import member_for, name_of
-from levity._studio.session import Opened, Session, as_stored
+from levity._studio.session import Opened, Session
 from levity._system.errors import InputError
 
 _LOOK_SECONDS = 0.4
@@ -87,9 +88,9 @@ class Window:
         self._close_dialog()
         model, name_of_file = opened.case.model_file, self._session.workspace.name_of
         saved = f"saved in {name_of_file(opened.case.path)}"
-        self._layout.file.text = f"{model.name} · {saved}" if model else saved
+        self._layout.file.text = sendable(f"{model.name} · {saved}" if model else saved)
         shown = opened.busy_job or opened.jobs.get("run")
-        is_current = shown and (shown.is_busy or shown.tables == as_stored(opened.case.tables))
+        is_current = shown and (shown.is_busy or shown.inputs == opened.inputs)
         self._layout.tabs.value = shown.kind if shown and is_current else SETUP
         if opened.case.get("units") is None and opened.case.get("domain", "unit") is None:
             with self._layout.main:
@@ -99,7 +100,7 @@ class Window:
         self._layout.show_tabs(opened.jobs.keys())
         with self._layout.panel.clear():
             if job:
-                is_outdated = job.tables != as_stored(opened.case.tables)
+                is_outdated = job.inputs != opened.inputs
                 self._panel = JobPanel(job, is_outdated, partial(self._resume, job))
             else:
                 self._panel = SetupPanel(Form(opened, self._edit), self._take, self._unfolded)
@@ -111,8 +112,9 @@ class Window:
         assert self._opened
         opened, found = self._opened, checklist(self._opened.case, self._opened.space)
         if isinstance(self._panel, SetupPanel):
-            stored = as_stored(opened.case.tables)
-            late = [placed(job.error) for job in opened.jobs.values() if job.tables == stored]
+            late = [
+                placed(job.error) for job in opened.jobs.values() if job.inputs == opened.inputs
+            ]
             self._panel.show(found, dict(one for one in late if one[0]) | found.faults)
         is_setup = isinstance(self._panel, SetupPanel)
         self._layout.show_readiness(found, is_setup, is_busy=bool(opened.busy_job))
@@ -156,6 +158,7 @@ class Window:
     def _pick(self, face: int) -> None:
         if not self._opened or not isinstance(self._panel, SetupPanel):
             return
+        self._dismiss()
         if not 0 <= face < len(self._opened.space.face_names):
             self._selected = []
         else:
@@ -232,4 +235,4 @@ class Window:
         self._layout.show_state(self._session.doing, text, self._opened is not None)
 
     def _dismiss(self) -> None:
-        self._complain("")
+        self._session.trouble = ""
