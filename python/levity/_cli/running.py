@@ -58,7 +58,7 @@ def analyze(
 
 
 def resume(
-    folder: Path, changes: list[str], threads: int | None, quiet: bool, scheduler: str | None
+    folder: Path, changes: list[str], threads: int | None, quiet: bool, scheduler: str | None = None
 ) -> int:
     wanted = parse_assignments(changes)
     return _attend(partial(resume_folder, folder, wanted, threads), folder, quiet, scheduler)
