@@ -48,7 +48,7 @@ assert levity.optimize(levity.example("l-bracket").with_changes(changes)).verifi
     "met"
 ]
 
-with Client(processes=False, host="127.0.0.1", dashboard_address=None) as client:
+with Client(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None) as client:
     brief = levity.example("short-cantilever").with_changes({"domain.cells": 1000})
     study = levity.study(brief, {"optimize.max_steps": [3]}, "study", client)
 assert study.variants[0].verified and "Pareto front" in Path("study/study.html").read_text("utf-8")
