@@ -8,6 +8,7 @@ from levity._study.result import SOUND, Study, Variant
 from levity._study.table import pareto_front, size_name
 
 _MOST_LABELS = 30
+_MOST_FRONT_LABELS = 14  # in a larger study, whose front is crowded
 _WIDE_RANGE = 20  # the largest over the least, from which an axis is logarithmic
 
 
@@ -48,8 +49,8 @@ def _draw(axes: Any, study: Study, places: dict[int, tuple[float, float]]) -> No
             points = zip(*(places[variant.number] for variant in group), strict=True)
             dots = axes.scatter(*points, s=56, color=colour, marker=marker, label=label, zorder=3)
             dots.set(urls=_reports(group), edgecolor="white")
-    labelled = list(places) if len(places) <= _MOST_LABELS else front
-    for number in labelled[:: 1 + len(labelled) // (_MOST_LABELS + 1)]:
+    stride = 1 + len(front) // (_MOST_FRONT_LABELS + 1)
+    for number in places if len(places) <= _MOST_LABELS else front[::stride]:
         offset = (-6, -11) if number in front else (8, 5)
         axes.annotate(str(number), places[number], offset, textcoords="offset points", ha="center")
     for axis, values in zip("xy", zip(*places.values(), strict=True), strict=True):
