@@ -83,7 +83,7 @@ def watched_and_alone(page: Page, folder: Path) -> tuple[float, float]:
 
 if __name__ == "__main__":
     with TemporaryDirectory() as name, sync_playwright() as driver:
-        flags = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
+        flags = ["--enable-unsafe-swiftshader"]  # WebGL without a graphics card
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         window = browser.new_page(viewport={"width": 1366, "height": 768})
         shutil.copy(ARM, name)

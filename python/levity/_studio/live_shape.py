@@ -17,7 +17,6 @@ from levity._output.scene import Scene, plain_scene, uniform_mesh
 from levity._run.folder import SERIES_FOLDER
 from levity._system.arrays import Floats, Indices, Mask, as_floats, as_indices
 
-_LEAST_REST_SECONDS = 2.5
 _REST_FOR_WORK = 30  # so that watching takes next to nothing from the run
 
 # By the number of corners in the part, which come first: the triangles, each corner of which lies
@@ -59,7 +58,7 @@ class LiveShape:
         with suppress(OSError, ValueError, KeyError):  # A resumed run removes the later frames.
             meshes = (file for file in series.glob("mesh-*.h5") if file.name[5:] <= latest.name[5:])
             self.scene, self.frame_name = self._scene(max(meshes), latest), latest.name
-        self._due = monotonic() + max(_LEAST_REST_SECONDS, _REST_FOR_WORK * (monotonic() - began))
+        self._due = monotonic() + _REST_FOR_WORK * (monotonic() - began)
 
     def _scene(self, mesh_file: Path, step_file: Path) -> Scene:
         if self._mesh is None or self._mesh[0] != mesh_file:

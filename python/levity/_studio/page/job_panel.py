@@ -1,7 +1,6 @@
 """A run or an analysis: its progress, and then its verdict and its files."""
 
 from collections.abc import Callable
-from time import monotonic
 from typing import Any
 from urllib.parse import quote
 
@@ -25,13 +24,11 @@ _FILES = {
     "part.inp": "CalculiX deck",
     "part.vtu": "Fields (VTU)",
 }
-_QUIET_SECONDS = 3  # without a step, after which the run must be at something else
-_PLOT_SECONDS = 2.5
 
 
 class JobPanel:
     def __init__(self, job: Job, is_outdated: bool, on_resume: Callable[[], None]) -> None:
-        self._job, self._count, self._last_step_at, self._plot_due = job, -1, monotonic(), 0.0
+        self._job, self._count = job, 0
         self._units = suffixes_of(system_named(job.inputs.get("units")))
         self._limits = [
             (kind, entry[kind])
@@ -52,28 +49,26 @@ class JobPanel:
 
     def update(self) -> None:
         steps = self._job.steps
-        if len(steps) != self._count:
-            self._count, self._last_step_at = len(steps), monotonic()
-            if self._figures and steps:
-                with self._figures.clear():
-                    figure_rows(self._step_rows(steps[-1]))
+        has_moved, self._count = len(steps) != self._count, len(steps)
         if self._doing:
-            self._doing.text = self._activity()
-        if self._plots and steps and monotonic() >= self._plot_due:
-            self._plot_due = monotonic() + _PLOT_SECONDS
+            self._doing.text = self._activity(has_moved)
+        if not (has_moved and steps):
+            return
+        if self._figures:
+            with self._figures.clear():
+                figure_rows(self._step_rows(steps[-1]))
+        if self._plots:
             for plot, series in zip(self._plots, self._series(), strict=True):
-                if plot.options["series"] != series:
-                    plot.options["series"] = series
+                plot.options["series"] = series
 
-    def _activity(self) -> str:
+    def _activity(self, has_moved: bool) -> str:
         if self._job.state == "stopping":
             return "Stopping…"
         if self._job.kind == "analysis":
             return "Meshing and solving the untouched part…"
         if not self._job.steps:
             return "Meshing the design space…"
-        is_quiet = monotonic() - self._last_step_at > _QUIET_SECONDS
-        return "Adapting the mesh, or verifying the part…" if is_quiet else "Optimizing…"
+        return "Optimizing…" if has_moved else "Adapting the mesh, or verifying the part…"
 
     def _progress(self, on_resume: Callable[[], None]) -> None:
         job = self._job

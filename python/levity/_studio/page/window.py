@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from nicegui import run, ui
@@ -28,6 +29,9 @@ from levity._studio.session import Opened, Session
 from levity._system.errors import InputError
 
 _LOOK_SECONDS = 0.4
+# A run's progress is shown all at once, and seldom. Any change costs the browser a whole frame,
+# which without a graphics card takes the processor from the run.
+_BEAT_SECONDS = 2.5
 
 
 class Window:
@@ -42,7 +46,7 @@ class Window:
         self._dialog: ui.dialog | None = None
         self._drawn: tuple[object, ...] = ()  # what the panel shows
         self._scene: object = None  # and the viewer
-        self._edits = session.edits
+        self._edits, self._beat_due = session.edits, 0.0
         ui.on("picked", lambda event: self._pick(int(event.args)))
         ui.on("refused", lambda event: self._complain(str(event.args)))
         ui.on("uploaded", lambda event: self._open_uploaded(event.args["names"]))
@@ -50,15 +54,16 @@ class Window:
 
     async def _look(self) -> None:
         self._session.follow_file()
-        opened = self._opened
-        if (
-            opened
-            and opened.live
-            and self._layout.tabs.value == "run"
-            and not opened.jobs["run"].summary
-        ):
-            await run.io_bound(opened.live.update, not opened.busy_job)
+        if self._opened and monotonic() >= self._beat_due:
+            self._beat_due = monotonic() + _BEAT_SECONDS
+            await self._show_progress(self._opened)
         self._follow()
+
+    async def _show_progress(self, opened: Opened) -> None:
+        if opened.live and self._layout.tabs.value == "run" and not opened.jobs["run"].summary:
+            await run.io_bound(opened.live.update, not opened.busy_job)
+        if isinstance(self._panel, JobPanel):
+            self._panel.update()
 
     def _follow(self) -> None:
         """Brings the page up to date with the session."""
@@ -79,8 +84,6 @@ class Window:
             self._edits = session.edits
             self._draw_panel(opened, job, is_same_tab=self._drawn[:2] == wanted[:2])
             self._drawn = (*wanted[:3], False)
-        elif isinstance(self._panel, JobPanel):
-            self._panel.update()
         self._show_scene(opened, job)
 
     def _take_up(self, opened: Opened) -> None:
