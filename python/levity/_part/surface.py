@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from levity import _core
-from levity._mesh.simplex import TaggedMesh, area_vectors, vertex_mask
-from levity._mesh.topology import corner_pairs
+from levity._mesh.simplex import TaggedMesh, vertex_mask
 from levity._problem.problem import Problem
-from levity._system.arrays import Floats, Indices, as_floats, as_indices
+from levity._system.arrays import Floats, Indices, as_indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +42,14 @@ def mirrored(problem: Problem, mesh: TaggedMesh, simplices: Indices, refs: Indic
 
 
 def count_pieces(problem: Problem, mesh: TaggedMesh) -> int:
-    """Of the whole structure; a cavity is not a piece."""
-    surface = whole_boundary(problem, mesh)
-    links = surface.facets[:, corner_pairs(mesh.dimension)].reshape(-1, 2)
-    shells = _core.label_components(len(surface.points), as_indices(links))[surface.facets[:, 0]]
-    arms = surface.points[surface.facets[:, 0]] - surface.points[0]
-    volumes = as_floats((arms * area_vectors(surface.points, surface.facets)).sum(axis=1))
-    return int((np.bincount(shells, volumes) > 0).sum())
+    """Of the whole structure. It goes by the cells, since a pinhole's rim may be inside out."""
+    links = np.column_stack([mesh.cells[:, 0].repeat(mesh.dimension), mesh.cells[:, 1:].ravel()])
+    labels = _core.label_components(len(mesh.points), as_indices(links))
+    pieces = np.unique(labels[mesh.cells[:, 0]])
+    copies = np.ones(len(pieces), int)
+    for mirror in problem.mirrors:
+        copies[~np.isin(pieces, labels[mirror.patch.vertices(mesh)])] *= 2
+    return int(copies.sum())
 
 
 def outlines(surface: Surface) -> list[Floats]:
