@@ -87,7 +87,9 @@ def test_from_a_step_file_to_a_part_that_meets_its_limit(tmp_path):
         user.presses("Stop")
         user.sees("Its checkpoint is kept")
         assert summary(tmp_path / "arm-run")["status"] == "interrupted"
-        assert summary(tmp_path / "arm-run")["steps"] == shown_step(user) > before
+        # A step that checks the part takes seconds, so Stop may come before it ends.
+        stopped_at = summary(tmp_path / "arm-run")["steps"]
+        assert stopped_at == shown_step(user) >= before
         picture(user, "stopped")
 
         user.presses("Resume")
@@ -104,6 +106,7 @@ def test_from_a_step_file_to_a_part_that_meets_its_limit(tmp_path):
 
     part = trimesh.load(io.BytesIO(stl), "stl")
     facts = summary(tmp_path / "arm-run")
+    assert facts["steps"] > stopped_at
     assert part.is_watertight and part.volume == pytest.approx(facts["volume"], rel=0.02)
     assert part.volume < 0.6 * 120 * 24 * 60 and facts["status"] == "converged"
     assert 0.045 < facts["verified"]["max_displacement"] <= 0.05
