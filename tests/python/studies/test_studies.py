@@ -127,14 +127,31 @@ def test_the_same_command_finishes_what_was_cut_short(tmp_path):
     assert_same_folder(study / "variant-003", levity.optimize(case, tmp_path / "alone").folder)
 
 
-@pytest.mark.parametrize("command", [("study", "--vary=optimize.tau=[1e-3]"), ("run",)])
-def test_two_commands_at_once_take_a_folder_each(command, tmp_path):
+@pytest.mark.parametrize(
+    ("command", "option"), [("study", "--vary=optimize.tau=[{}]"), ("run", "--set=optimize.tau={}")]
+)
+def test_two_commands_at_once_take_a_folder_each(command, option, tmp_path):
     (tmp_path / "beam.toml").write_text(UNVERIFIED)
-    words = command[0], "beam.toml", *command[1:], "--threads=1"
-    with started(*words, cwd=tmp_path) as one, started(*words, cwd=tmp_path) as other:
+    first, second = ((command, "beam.toml", option.format(tau)) for tau in (1e-3, 2e-3))
+    with started(*first, cwd=tmp_path) as one, started(*second, cwd=tmp_path) as other:
         assert (one.wait(), other.wait()) == (0, 0)
-    folders = {file.relative_to(tmp_path).parts[0] for file in tmp_path.rglob("summary.json")}
-    assert folders == {f"beam-{command[0]}", f"beam-{command[0]}-2"}
+    assert folders_with_results(tmp_path) == {f"beam-{command}", f"beam-{command}-2"}
+
+
+def test_the_same_study_keeps_out_of_a_folder_that_is_in_use(tmp_path):
+    (tmp_path / "beam.toml").write_text(UNVERIFIED)
+    words = "study", "beam.toml", "--vary=optimize.tau=[1e-3]", "--threads=1"
+    with started(*words, cwd=tmp_path) as first:
+        wait_for((tmp_path / "beam-study/variant-001").exists)
+        first.send_signal(signal.SIGSTOP)  # or it might end before the second one looks
+        assert cli(*words, cwd=tmp_path).returncode == 0
+        first.send_signal(signal.SIGCONT)
+        assert first.wait() == 0
+    assert folders_with_results(tmp_path) == {"beam-study", "beam-study-2"}
+
+
+def folders_with_results(home):
+    return {file.relative_to(home).parts[0] for file in home.rglob("summary.json")}
 
 
 def test_python_may_give_a_mesh_and_a_function(tmp_path):
