@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from levity import _core
 from levity._system.arrays import Indices, Ints, as_indices
 
 
@@ -51,6 +52,12 @@ def occurrences(rows: Indices | Ints, among: Indices | Ints) -> Ints:
 
 def corner_pairs(corners: int) -> Indices:
     return as_indices(list(combinations(range(corners), 2)))
+
+
+def vertex_pieces(count: int, simplices: Indices) -> Indices:
+    """For each of `count` vertices, a number that it shares with those joined to it."""
+    links = np.column_stack([simplices[:, :-1].ravel(), simplices[:, 1:].ravel()])
+    return _core.label_components(count, as_indices(links))
 
 
 def unique_edges(simplices: Indices) -> Indices:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from levity import _core
 from levity._mesh.simplex import TaggedMesh, vertex_mask
+from levity._mesh.topology import vertex_pieces
 from levity._problem.problem import Problem
 from levity._system.arrays import Floats, Indices, as_indices
 
@@ -43,8 +43,7 @@ def mirrored(problem: Problem, mesh: TaggedMesh, simplices: Indices, refs: Indic
 
 def count_pieces(problem: Problem, mesh: TaggedMesh) -> int:
     """Of the whole structure. It goes by the cells, since a pinhole's rim may be inside out."""
-    links = np.column_stack([mesh.cells[:, 0].repeat(mesh.dimension), mesh.cells[:, 1:].ravel()])
-    labels = _core.label_components(len(mesh.points), as_indices(links))
+    labels = vertex_pieces(len(mesh.points), mesh.cells)
     pieces = np.unique(labels[mesh.cells[:, 0]])
     copies = np.ones(len(pieces), int)
     for mirror in problem.mirrors:

@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from levity import _core
 from levity._mesh.features import plane_gap
 from levity._mesh.features import thickness as body_thickness
 from levity._mesh.simplex import TaggedMesh, facet_cells
 from levity._mesh.split import crossing_edges, split_edges
-from levity._mesh.topology import corner_pairs, unique_edges
+from levity._mesh.topology import unique_edges, vertex_pieces
 from levity._problem.depth import Faces
 from levity._problem.shapes import Distance, crossings, tolerance_for
 from levity._problem.uses import Patch
@@ -138,6 +137,5 @@ def _within(mesh: TaggedMesh, values: Floats, faces: Faces, past_back: Distance)
 
 def _joined_to(mesh: TaggedMesh, cells: Mask, roots: Indices) -> Mask:
     """Without the scraps that lie near the rim, but across a gap."""
-    edges = mesh.cells[cells][:, corner_pairs(mesh.dimension + 1)].reshape(-1, 2)
-    pieces = _core.label_components(len(mesh.points), as_indices(edges))[mesh.cells[:, 0]]
+    pieces = vertex_pieces(len(mesh.points), mesh.cells[cells])[mesh.cells[:, 0]]
     return cells & np.isin(pieces, pieces[roots])

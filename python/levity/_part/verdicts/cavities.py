@@ -4,15 +4,14 @@ import math
 
 import numpy as np
 
-from levity import _core
 from levity._mesh.simplex import area_vectors
-from levity._mesh.topology import corner_pairs
+from levity._mesh.topology import vertex_pieces
 from levity._part.surface import Surface
 from levity._part.verdicts.lattice import Lattice
 from levity._part.verdicts.room import Room, on_walls, outer_points
 from levity._part.verdicts.verdict import FORCED, VIOLATING, Faults, Measure, Verdict, faults_of
 from levity._part.verdicts.voxels import capped_lattice, filled, grown, squared_distances
-from levity._system.arrays import Floats, as_floats, as_indices, lengths
+from levity._system.arrays import Floats, as_floats, lengths
 
 _ROOMS_OWN = 0.9  # A cavity is forced if this share of it is the room's own.
 _VOXELS_ACROSS = 10  # the ball
@@ -34,8 +33,7 @@ def cavity_verdict(vent: float, part: Surface, room: Room | None) -> Verdict:
 
 def _enclosed(part: Surface, cones: Floats, room: Room | None) -> tuple[Measure, Faults]:
     """A cavity's shell has a negative volume. `cones` are the facets' terms of the volume."""
-    links = as_indices(part.facets[:, corner_pairs(3)].reshape(-1, 2))
-    shells = _core.label_components(len(part.points), links)[part.facets[:, 0]]
+    shells = vertex_pieces(len(part.points), part.facets)[part.facets[:, 0]]
     volumes = as_floats(np.bincount(shells, cones))
     hollow = volumes < 0
     areas = lengths(area_vectors(part.points, part.facets))
