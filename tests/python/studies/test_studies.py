@@ -132,7 +132,9 @@ def test_the_same_command_finishes_what_was_cut_short(tmp_path):
 )
 def test_two_commands_at_once_take_a_folder_each(command, option, tmp_path):
     (tmp_path / "beam.toml").write_text(UNVERIFIED)
-    first, second = ((command, "beam.toml", option.format(tau)) for tau in (1e-3, 2e-3))
+    first, second = (
+        (command, "beam.toml", option.format(tau), "--threads=1") for tau in (1e-3, 2e-3)
+    )
     with started(*first, cwd=tmp_path) as one, started(*second, cwd=tmp_path) as other:
         assert (one.wait(), other.wait()) == (0, 0)
     assert folders_with_results(tmp_path) == {f"beam-{command}", f"beam-{command}-2"}

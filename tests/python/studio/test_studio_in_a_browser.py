@@ -84,12 +84,12 @@ def test_from_a_step_file_to_a_part_that_meets_its_limit(tmp_path):
 
         user.page.reload()
         user.sees_scene("live")
+        wait_for(lambda: shown_step(user) > before)  # A step that checks the part takes seconds.
         user.presses("Stop")
         user.sees("Its checkpoint is kept")
         assert summary(tmp_path / "arm-run")["status"] == "interrupted"
-        # A step that checks the part takes seconds, so Stop may come before it ends.
         stopped_at = summary(tmp_path / "arm-run")["steps"]
-        assert stopped_at == shown_step(user) >= before
+        assert stopped_at == shown_step(user) > before
         picture(user, "stopped")
 
         user.presses("Resume")
